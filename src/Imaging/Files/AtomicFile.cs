@@ -1,0 +1,103 @@
+namespace GpuAdmm.Imaging;
+
+/// <summary>Writes a file so that its path always holds either the old contents or all of the new.</summary>
+public static class AtomicFile
+{
+    /// <summary>
+    /// Writes under a temporary name in the same folder, then renames. On failure or cancellation the temporary file is removed.
+    /// A file that is replaced keeps its permissions, and a symbolic link keeps pointing to it.
+    /// </summary>
+    /// <param name="path">The file to create or replace.</param>
+    /// <param name="write">Writes the contents to a seekable stream.</param>
+    /// <param name="cancellationToken">Checked before the writing and before the rename.</param>
+    /// <exception cref="IOException">The file cannot be written; the message names it and the cause.</exception>
+    public static void Write(string path, Action<Stream> write, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(write);
+        cancellationToken.ThrowIfCancellationRequested();
+        string target = Resolve(path), temporary = TemporaryNameBeside(target);
+        FileStream stream = Create(path, temporary);
+        try
+        {
+            using (stream)
+            {
+                bool replaces = File.Exists(target);
+                if (replaces && !OperatingSystem.IsWindows())
+                {
+                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+                }
+                write(stream);
+                // Waiting for the disk pays only when a power cut could take the old contents too.
+                stream.Flush(flushToDisk: replaces);
+            }
+            cancellationToken.ThrowIfCancellationRequested();
+            File.Move(temporary, target, overwrite: true);
+        }
+        catch (Exception error)
+        {
+            File.Delete(temporary);
+            if (error is IOException or UnauthorizedAccessException && error.Message.Contains(temporary, StringComparison.Ordinal))
+            {
+                throw Unwritable(path, temporary, error);
+            }
+            throw;
+        }
+    }
+
+    /// <summary>Checks that <see cref="Write"/> could create a file, and leaves nothing behind.</summary>
+    /// <param name="path">The file to create or replace.</param>
+    /// <exception cref="IOException">The file cannot be written; the message names it and the cause.</exception>
+    public static void CheckWritable(string path)
+    {
+        string temporary = TemporaryNameBeside(Resolve(path));
+        Create(path, temporary).Dispose();
+        File.Delete(temporary);
+    }
+
+    private static string Resolve(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        if (Directory.Exists(path))
+        {
+            throw new ImageFileException(path, "this is a folder, not a file.");
+        }
+        try
+        {
+            var file = new FileInfo(path);
+            file = file.LinkTarget is null ? file : (FileInfo)file.ResolveLinkTarget(returnFinalTarget: true)!;
+            if (System.Text.Encoding.UTF8.GetByteCount(file.Name) > 255 && OperatingSystem.IsLinux())
+            {
+                throw new PathTooLongException("its name is too long.");
+            }
+            return file.Exists && file.IsReadOnly ? throw new UnauthorizedAccessException("it is read-only.") : file.FullName;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new ImageFileException(path, $"cannot be written: {error.Message}", error);
+        }
+    }
+
+    // The target's own name is left out, since it may already be as long as a name can be.
+    private static string TemporaryNameBeside(string target) =>
+        Path.Combine(Path.GetDirectoryName(target)!, ".gpu-admm-" + Path.GetRandomFileName() + ".tmp");
+
+    private static FileStream Create(string path, string temporary)
+    {
+        try
+        {
+            return new FileStream(temporary, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw Unwritable(path, temporary, error);
+        }
+    }
+
+    private static ImageFileException Unwritable(string path, string temporary, Exception error) =>
+        new(path, "cannot be written: " + error switch
+        {
+            DirectoryNotFoundException or FileNotFoundException => "its folder does not exist.",
+            UnauthorizedAccessException => "permission denied.",
+            _ => error.Message.Replace($" : '{temporary}'", ".", StringComparison.Ordinal),
+        }, error);
+}

@@ -1,0 +1,44 @@
+using System.Globalization;
+
+namespace GpuAdmm.Imaging;
+
+/// <summary>Bounds on what a header may claim.</summary>
+internal static class Limits
+{
+    public const int MaxPages = 1 << 20;
+
+    public const int MaxRowBytes = 1 << 30;
+
+    /// <summary>The size of one profile, description or other piece of metadata.</summary>
+    public const int MaxMetadataBytes = 64 << 20;
+
+    /// <summary>Deflate spends at least two bits on a run of 258 bytes.</summary>
+    public const int MaxDeflateRatio = 1032;
+
+    public static void CheckPixels(long planes, long height, long width, ReadOptions options)
+    {
+        if (planes <= 0 || height <= 0 || width <= 0)
+        {
+            throw new InvalidDataException("the header gives a size of no pixels.");
+        }
+        if ((double)planes * height * width > options.MaxPixels)
+        {
+            throw new InvalidDataException(string.Create(CultureInfo.InvariantCulture,
+                $"the header claims {(planes > 1 ? $"{planes}x" : "")}{height}x{width} pixels, "
+                + $"more than the limit of {options.MaxPixels:N0}."));
+        }
+        if (planes > int.MaxValue || height > int.MaxValue || width > int.MaxValue)
+        {
+            throw new InvalidDataException("the header claims an axis that is too long to handle.");
+        }
+    }
+
+    /// <summary>Refuses a file that is too short to hold what it claims, however well it is compressed.</summary>
+    public static void CheckLength(long available, double needed)
+    {
+        if (available < needed)
+        {
+            throw new InvalidDataException("the file is truncated: it is too short for the size in its header.");
+        }
+    }
+}

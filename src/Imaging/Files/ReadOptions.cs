@@ -1,0 +1,31 @@
+namespace GpuAdmm.Imaging;
+
+/// <summary>How to read a file.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>The default of <see cref="MaxPixels"/>: 2³¹, about two thousand million.</summary>
+    public const long DefaultMaxPixels = 1L << 31;
+
+    /// <summary>The most pixels that a file may claim, over all its pages. It is checked before anything is allocated.</summary>
+    public long MaxPixels
+    {
+        get;
+        init
+        {
+            ArgumentOutOfRangeException.ThrowIfNegativeOrZero(value, nameof(MaxPixels));
+            field = value;
+        }
+    } = DefaultMaxPixels;
+
+    /// <summary>
+    /// Whether the pages of a TIFF, or the first of three or four axes of a <c>.npy</c> array, are independent frames and not
+    /// the slices of a volume.
+    /// </summary>
+    public bool Frames { get; init; }
+
+    /// <summary>
+    /// The axis of a <c>.npy</c> array that holds channels, counted from the end if negative, as in scikit-image. Without it a
+    /// three-dimensional array is a volume. Other formats name their own channels and ignore it.
+    /// </summary>
+    public int? ChannelAxis { get; init; }
+}

@@ -1,0 +1,17 @@
+namespace GpuAdmm.Imaging;
+
+/// <summary>How to write a file.</summary>
+public sealed record WriteOptions
+{
+    /// <summary>The quality of a JPEG, from 1 to 100; 95 by default. Every other format is written without loss.</summary>
+    public int JpegQuality
+    {
+        get;
+        init
+        {
+            ArgumentOutOfRangeException.ThrowIfLessThan(value, 1, nameof(JpegQuality));
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(value, 100, nameof(JpegQuality));
+            field = value;
+        }
+    } = 95;
+}

@@ -1,0 +1,21 @@
+namespace GpuAdmm.Imaging;
+
+/// <summary>A file whose header has been parsed. Nothing of the size it claims is allocated until <see cref="Read"/>.</summary>
+internal abstract class Decoder
+{
+    public abstract RasterInfo Info { get; }
+
+    /// <summary>The memory that <see cref="Read"/> needs besides the raster, where that is considerable.</summary>
+    public virtual long WorkingBytes => 0;
+
+    /// <summary>Checks that the file is long enough for its claim, once that is known to be within the limits.</summary>
+    public abstract void CheckLength();
+
+    public abstract void Read(Raster raster, CancellationToken cancellationToken);
+}
+
+/// <summary>A decoder that can read a block without the rest.</summary>
+internal interface IBoxDecoder
+{
+    void Read(int frame, Box box, Span<byte> stored);
+}
