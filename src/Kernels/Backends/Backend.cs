@@ -1,0 +1,71 @@
+using System.Runtime.InteropServices;
+
+namespace GpuAdmm.Kernels;
+
+/// <summary>
+/// Memory, loops and transform schedules on one device, for one thread at a time. Disposing it frees all that it allocated
+/// and planned.
+/// </summary>
+internal abstract class Backend<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Says that this many samples are about to be allocated, so that a device sizes its arena once.</summary>
+    public virtual void Reserve(long length) { }
+
+    /// <summary>A field of zeros.</summary>
+    public abstract Field<T> Allocate(long length);
+
+    /// <summary>Copies from the host, turning interleaved channels into planes.</summary>
+    public abstract void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1);
+
+    /// <summary>Copies to the host, turning planes into interleaved channels.</summary>
+    public abstract void Download(Field<T> source, Span<T> target, int channels = 1);
+
+    public abstract void Clear(Field<T> field);
+
+    public abstract void Run<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T>;
+
+    /// <summary>Runs a kernel and waits for what it added up.</summary>
+    public abstract Sums Sum<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T>;
+
+    /// <summary>Runs a kernel with lanes of one sample, for work whose control flow differs from site to site.</summary>
+    public virtual void RunScalar<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T> => Run(grid, kernel);
+
+    public abstract PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing);
+
+    public abstract Transforms<T> PlanTransforms(Grid grid);
+
+    public abstract void Dispose();
+
+    public Field<T> Allocate(ReadOnlySpan<T> values, int channels = 1)
+    {
+        var field = Allocate(values.Length);
+        Upload(values, field, channels);
+        return field;
+    }
+
+    /// <summary>Stores integers for <see cref="ISite{T, V}.ReadIndex"/>, packed into the bits of samples.</summary>
+    public Field<T> AllocateIndices(ReadOnlySpan<int> indices)
+    {
+        var packed = new T[(long)indices.Length * sizeof(int) / Unsafe.SizeOf<T>() + 1];
+        indices.CopyTo(MemoryMarshal.Cast<T, int>(packed.AsSpan()));
+        return Allocate(packed);
+    }
+}
+
+/// <summary>The exact solve S = (I + ρDᵀD)⁻¹ on one grid, for every channel.</summary>
+internal abstract class PoissonSolver<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Hands S(source) to the sink. One channel's source must not read another channel that the sink writes.</summary>
+    public abstract void Solve<TSource, TSink>(double rho, TSource source, TSink sink)
+        where TSource : unmanaged, ISource<T> where TSink : unmanaged, ISink<T>;
+}
+
+/// <summary>Transforms in place along every axis of one grid, for every channel, with frequencies in natural order.</summary>
+internal abstract class Transforms<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>The DCT-II, X[k] = Σ x[j]·cos(π(2j + 1)k / 2n), or its exact inverse.</summary>
+    public abstract void Cosine(Field<T> image, bool inverse);
+
+    /// <summary>The DFT, X[k] = Σ x[j]·exp(∓2πijk / n). Neither direction is normalised.</summary>
+    public abstract void Fourier(Field<T> real, Field<T> imaginary, bool inverse);
+}

@@ -1,0 +1,103 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace GpuAdmm.Kernels;
+
+internal static class CpuBackend
+{
+    /// <summary>The widest vectors that pay on this processor, in bits; 0 for none.</summary>
+    public static int WidestVectors => Vector512.IsHardwareAccelerated && Supports(512) ? 512
+        : Supports(256) ? 256 : Supports(128) ? 128 : 0;
+
+    public static bool Supports(int bits) => bits switch
+    {
+        512 => Lane512<float>.IsSupported,
+        256 => Lane256<float>.IsSupported,
+        128 => Lane128<float>.IsSupported,
+        _ => bits == 0,
+    };
+
+    public static Backend<T> Create<T>(int threads, int bits) where T : unmanaged, IFloatingPointIeee754<T> => bits switch
+    {
+        512 => new CpuBackend<T, Lane512<T>>(threads),
+        256 => new CpuBackend<T, Lane256<T>>(threads),
+        128 => new CpuBackend<T, Lane128<T>>(threads),
+        _ => new CpuBackend<T, Scalar<T>>(threads),
+    };
+}
+
+/// <summary>Threads and SIMD over native memory, without ILGPU.</summary>
+internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where V : unmanaged, ISimd<T, V>
+{
+    private readonly NativeHeap heap = new();
+    private Sums* partials;
+    private int partialCount;
+
+    /// <summary>The working memory held, plans included.</summary>
+    public long Bytes => heap.Bytes;
+
+    public override Field<T> Allocate(long length) => new((long)heap.Allocate<T>(length), length);
+
+    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1)
+    {
+        fixed (T* host = source)
+        {
+            HostCopy<T>.Run(host, (T*)target.Address, source.Length, channels, toPlanes: true, threads);
+        }
+    }
+
+    public override void Download(Field<T> source, Span<T> target, int channels = 1)
+    {
+        fixed (T* host = target)
+        {
+            HostCopy<T>.Run(host, (T*)source.Address, target.Length, channels, toPlanes: false, threads);
+        }
+    }
+
+    public override void Clear(Field<T> field) => NativeMemory.Clear((void*)field.Address, (nuint)(field.Length * sizeof(T)));
+
+    public override void Run<TKernel>(Grid grid, TKernel kernel) =>
+        Workers.For(Patch.Count(grid), threads, new Pass<V, TKernel>(grid, kernel, null));
+
+    public override void RunScalar<TKernel>(Grid grid, TKernel kernel) =>
+        Workers.For(Patch.Count(grid), threads, new Pass<Scalar<T>, TKernel>(grid, kernel, null));
+
+    public override Sums Sum<TKernel>(Grid grid, TKernel kernel)
+    {
+        int count = Patch.Count(grid);
+        if (count > partialCount)
+        {
+            partials = heap.Allocate<Sums>(partialCount = count);
+        }
+        Workers.For(count, threads, new Pass<V, TKernel>(grid, kernel, partials));
+        Sums total = default;
+        for (int task = 0; task < count; task++)
+        {
+            total += partials[task];
+        }
+        return total;
+    }
+
+    public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) => IsThin(grid)
+        ? new CpuPoisson<T, Scalar<T>>(grid, spacing, heap, threads)
+        : new CpuPoisson<T, V>(grid, spacing, heap, threads);
+
+    public override Transforms<T> PlanTransforms(Grid grid) => IsThin(grid)
+        ? new CpuTransforms<T, Scalar<T>>(grid, heap, threads)
+        : new CpuTransforms<T, V>(grid, heap, threads);
+
+    public override void Dispose() => heap.Dispose();
+
+    // Transforms pad rows and columns to whole vectors, which would multiply the memory of a long, thin grid.
+    private static bool IsThin(Grid grid) => grid.Sites > 1 << 14 && Math.Min(grid.Width, grid.Rows) < V.Count;
+
+    private readonly struct Pass<TLane, TKernel>(Grid grid, TKernel kernel, Sums* sums) : IJob
+        where TLane : unmanaged, ISimd<T, TLane> where TKernel : unmanaged, IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        public void Run(int task, int worker) =>
+            Patch.Of(grid, task).Apply<T, TLane, TKernel>(grid, kernel, sums == null ? null : sums + task);
+    }
+}

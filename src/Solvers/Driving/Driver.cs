@@ -1,0 +1,71 @@
+namespace GpuAdmm.Solvers;
+
+/// <summary>The loop that every algorithm shares: stopping test, penalty schedule, progress and cancellation.</summary>
+/// <param name="Tolerance">The error at which to stop.</param>
+/// <param name="MaxIterations">The most steps to take.</param>
+internal readonly record struct Driver(double Tolerance, int MaxIterations)
+{
+    /// <summary>The usual steps between two tests, each of which costs a pass and a wait.</summary>
+    public int Interval { get; init; } = 2;
+
+    /// <summary>The most that one test may change the penalty, as a factor; 1 keeps it fixed.</summary>
+    public double LargestChange { get; init; } = 1.5;
+
+    /// <summary>The bound on the sum of |log factor|. After it the penalty is fixed, so the convergence theory applies.</summary>
+    public double AdaptationBudget { get; init; } = 40;
+
+    /// <summary>A solve has stalled when this many steps, and as many as went before, bring no better error.</summary>
+    public int Patience { get; init; } = 200;
+
+    public Report Run(IIteration iteration, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    {
+        double budget = AdaptationBudget, best = double.PositiveInfinity, worst = 0;
+        var (steps, bestStep, previous) = (0, 0, (Steps: 0, Error: 0.0));
+        for (int stride = Interval; ;)
+        {
+            for (int end = (int)Math.Min((long)steps + stride, MaxIterations); steps < end; steps++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                iteration.Step();
+            }
+            var now = iteration.Measure();
+            if (now.Error < 0.98 * best)
+            {
+                (best, bestStep) = (now.Error, steps);
+            }
+            worst = double.IsFinite(now.Error) ? Math.Max(worst, now.Error) : worst;
+            var status = Judge(now, steps, bestStep);
+            progress?.Report(new(steps, now.Objective, now.Error, status is null ? Fraction(worst, best, steps) : 1));
+            if (status is { } outcome)
+            {
+                return now.ToReport(outcome, steps);
+            }
+            double change = Math.Clamp(Math.Log(now.PenaltyFactor), -Math.Log(LargestChange), Math.Log(LargestChange));
+            if (change != 0 && Math.Abs(change) <= budget)
+            {
+                budget -= Math.Abs(change);
+                iteration.ScalePenalty(Math.Exp(change));
+            }
+            stride = NextStride(previous, (steps, now.Error));
+            previous = (steps, now.Error);
+        }
+    }
+
+    private Status? Judge(Measurement now, int steps, int bestStep) => now.Verdict
+        ?? (double.IsNaN(now.Error) || double.IsNaN(now.Objective) ? Status.Diverged
+        : now.Error <= Tolerance ? Status.Converged
+        : steps >= MaxIterations ? Status.IterationLimit
+        : steps - bestStep > Math.Max(Patience, bestStep) ? Status.Stalled
+        : null);
+
+    // The next test comes sooner when the last rate of descent says that the tolerance is nearer than a whole interval.
+    private int NextStride((int Steps, double Error) before, (int Steps, double Error) now)
+    {
+        double remaining = (now.Steps - before.Steps) * Math.Log(now.Error / Tolerance) / Math.Log(before.Error / now.Error);
+        return remaining > 0 && remaining < Interval ? (int)Math.Ceiling(remaining) : Interval;
+    }
+
+    // The error falls roughly as the inverse square of the steps.
+    private double Fraction(double worst, double best, int steps) =>
+        Math.Clamp(Math.Max((double)steps / MaxIterations, worst > Tolerance ? Math.Sqrt(Tolerance / best) : 0), 0, 1);
+}

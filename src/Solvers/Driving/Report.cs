@@ -1,0 +1,64 @@
+namespace GpuAdmm;
+
+/// <summary>How a solve ended.</summary>
+public enum Status
+{
+    /// <summary>The tolerance was met.</summary>
+    Converged,
+
+    /// <summary>The steps ran out first. The result is the last iterate.</summary>
+    IterationLimit,
+
+    /// <summary>The error stopped falling, at the floor of the precision. Use double, or a looser tolerance.</summary>
+    Stalled,
+
+    /// <summary>The iterates grew without bound. There is no result.</summary>
+    Diverged,
+
+    /// <summary>The constraints contradict each other. There is no result.</summary>
+    Infeasible,
+}
+
+/// <summary>What a solve reached, and what it cost.</summary>
+public sealed record Report
+{
+    /// <summary>How the solve ended.</summary>
+    public required Status Status { get; init; }
+
+    /// <summary>The steps taken.</summary>
+    public required int Iterations { get; init; }
+
+    /// <summary>The objective at the result.</summary>
+    public required double Objective { get; init; }
+
+    /// <summary>The duality gap over the objective, which bounds the relative excess; null if the solve stopped on residuals.</summary>
+    public double? RelativeGap { get; init; }
+
+    /// <summary>The largest scaled residual; null if the solve stopped on a duality gap.</summary>
+    public double? Residual { get; init; }
+
+    /// <summary>A proven bound on the RMS distance from the exact solution, where the model gives one.</summary>
+    public double? RmsErrorBound { get; init; }
+
+    /// <summary>The weight used, whether given or chosen; null for a problem that has none.</summary>
+    public double? Weight { get; init; }
+
+    /// <summary>The noise level from which the weight was chosen; null if the weight was given.</summary>
+    public double? NoiseLevel { get; init; }
+
+    /// <summary>The device that did the work, as <see cref="GpuAdmm.Device.Parse"/> names it.</summary>
+    public string Device { get; init; } = GpuAdmm.Device.Cpu.Id;
+
+    /// <summary>The time from samples in host memory to samples in host memory.</summary>
+    public TimeSpan SolveTime { get; init; }
+
+    /// <summary>Why <see cref="GpuAdmm.Device.Auto"/> passed over a GPU; otherwise null.</summary>
+    public string? Warning { get; init; }
+}
+
+/// <summary>The state of a solve at one stopping test.</summary>
+/// <param name="Iterations">The steps taken so far.</param>
+/// <param name="Objective">The objective now.</param>
+/// <param name="Error">The relative gap, or the scaled residual, which is to fall to the tolerance.</param>
+/// <param name="Fraction">An estimate of the share of the work that is done, from 0 to 1.</param>
+public readonly record struct SolveProgress(int Iterations, double Objective, double Error, double Fraction);
