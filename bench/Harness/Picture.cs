@@ -1,0 +1,53 @@
+using GpuAdmm.Imaging;
+
+namespace GpuAdmm.Bench;
+
+/// <summary>Samples with their shape, channels last, and the ways to make test cases from a photograph.</summary>
+internal sealed record Picture(float[] Samples, Shape Shape)
+{
+    public static Picture Read(string path)
+    {
+        var raster = ImageFile.Read(path);
+        return new(raster.GetFrame<float>(), raster.Shape);
+    }
+
+    /// <summary>The picture repeated or cropped to a new shape. Grey fills every channel, and each slice moves one pixel on.</summary>
+    public Picture Tiled(Shape shape)
+    {
+        var samples = new float[shape.Length];
+        for (int row = 0, i = 0; row < shape.Depth * shape.Height; row++)
+        {
+            int z = row / shape.Height, start = (row % shape.Height + z) % Shape.Height * Shape.Width;
+            for (int x = 0; x < shape.Width; x++)
+            {
+                for (int c = 0; c < shape.Channels; c++)
+                {
+                    samples[i++] = Samples[(start + (x + z) % Shape.Width) * Shape.Channels + c % Shape.Channels];
+                }
+            }
+        }
+        return new(samples, shape);
+    }
+
+    /// <summary>The middle of the picture, at most this large.</summary>
+    public Picture Cropped(int height, int width)
+    {
+        var shape = new Shape(Math.Min(height, Shape.Height), Math.Min(width, Shape.Width)) { Channels = Shape.Channels };
+        int first = ((Shape.Height - shape.Height) / 2 * Shape.Width + (Shape.Width - shape.Width) / 2) * Shape.Channels;
+        return new([.. Enumerable.Range(0, shape.Height).SelectMany(
+            y => new ArraySegment<float>(Samples, first + y * Shape.Width * Shape.Channels, shape.Width * Shape.Channels))], shape);
+    }
+
+    /// <summary>The mean of the channels.</summary>
+    public Picture Grey() => new([.. Samples.Chunk(Shape.Channels).Select(pixel => pixel.Average())], Shape with { Channels = 1 });
+
+    /// <summary>With seeded Gaussian noise, not clipped.</summary>
+    public Picture Noisy(double sigma, int seed = 1)
+    {
+        var random = new Random(seed);
+        return Map(value =>
+            value + (float)sigma * MathF.Sqrt(-2 * MathF.Log(1 - random.NextSingle())) * float.CosPi(2 * random.NextSingle()));
+    }
+
+    public Picture Map(Converter<float, float> change) => this with { Samples = Array.ConvertAll(Samples, change) };
+}
