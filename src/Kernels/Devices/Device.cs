@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
 using GpuAdmm.Kernels;
 
 namespace GpuAdmm;
@@ -14,7 +16,7 @@ public sealed record Device
     public static Device Cpu { get; } = new("cpu");
 
     /// <summary>The name that <see cref="Parse"/> takes.</summary>
-    public string Id { get; }
+    public string Id { get; private init; }
 
     /// <summary>The most threads that the CPU uses; all cores by default. Results do not depend on it.</summary>
     public int Threads
@@ -25,9 +27,44 @@ public sealed record Device
 
     internal int VectorBits { get; init; } = CpuBackend.WidestVectors;
 
-    /// <summary>The device of that name.</summary>
-    public static Device Parse(string id) =>
-        id == Auto.Id ? Auto : id == Cpu.Id ? Cpu : throw new FormatException($"'{id}' is not a device.");
+    /// <summary>The adapters to choose from, in place of this machine's.</summary>
+    internal IReadOnlyList<Adapter>? Adapters { get; init; }
+
+    /// <summary>
+    /// The device of that name: auto, cpu, cuda[:N], opencl[:N] or emulator. Without a number it is the best usable one of its
+    /// kind. Whether it exists is found out when it is first used.
+    /// </summary>
+    /// <exception cref="FormatException">The name has none of these forms.</exception>
+    public static Device Parse(string id)
+    {
+        ArgumentNullException.ThrowIfNull(id);
+        return id.ToLowerInvariant().Split(':') switch
+        {
+            ["auto"] => Auto,
+            ["cpu"] => Cpu,
+            [var kind and ("cuda" or "opencl" or "emulator")] => new(kind),
+            [var kind and ("cuda" or "opencl"), var number]
+                when int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out int index) => new($"{kind}:{index}"),
+            _ => throw new FormatException($"'{id}' is not a device. Use auto, cpu, cuda[:N], opencl[:N] or emulator."),
+        };
+    }
+
+    /// <summary>Every device of this machine, the CPU first. A kind that has none is listed once, with the reason.</summary>
+    public static IReadOnlyList<DeviceInfo> List()
+    {
+        int bits = CpuBackend.WidestVectors;
+        string name = $"{RuntimeInformation.ProcessArchitecture} processor, {Cpu.Threads} threads, "
+            + (bits > 0 ? $"{bits}-bit vectors" : "no vectors");
+        return
+        [
+            new(Cpu, name) { Memory = HostMemory.Total, SupportsDouble = true },
+            .. Drivers.Kinds.SelectMany(Drivers.Find).Select(adapter => adapter.Info),
+        ];
+    }
+
+    /// <summary>The bytes that one job can expect to allocate here now. For auto, those of the CPU.</summary>
+    /// <exception cref="DeviceException">The device is missing or unusable.</exception>
+    public long GetAvailableMemory() => Id == Auto.Id || Id == Cpu.Id ? HostMemory.Available : Find().AvailableMemory;
 
     /// <inheritdoc/>
     public override string ToString() => Id;
@@ -36,12 +73,57 @@ public sealed record Device
     /// <param name="samples">The samples that each step visits.</param>
     /// <param name="bytes">The working memory needed.</param>
     /// <param name="warning">Null, unless a GPU was passed over.</param>
+    /// <exception cref="DeviceException">A named device is missing, computes wrongly or is short of memory.</exception>
     internal Device Resolve<T>(long samples, long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
     {
         warning = null;
-        return Id == Auto.Id ? Cpu with { Threads = Threads } : this;
+        if (Id == Auto.Id)
+        {
+            return this with { Id = samples < SmallestGpuJob ? Cpu.Id : ChooseGpu<T>(bytes, out warning) };
+        }
+        if (Id != Cpu.Id)
+        {
+            Find().Admit<T>(bytes);
+        }
+        return this;
     }
 
     /// <summary>A back end of its own on this device, which is not auto.</summary>
-    internal Backend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T> => CpuBackend.Create<T>(Threads, VectorBits);
+    internal Backend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T> =>
+        Id == Cpu.Id || Id == Auto.Id ? CpuBackend.Create<T>(Threads, VectorBits) : Find().Open<T>();
+
+    /// <summary>Starting a driver and compiling kernels takes seconds, in which the CPU denoises about this many samples.</summary>
+    internal const long SmallestGpuJob = 1 << 24;
+
+    private string ChooseGpu<T>(long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        string? reason = null;
+        foreach (var adapter in Adapters ?? Drivers.GpuKinds.SelectMany(Drivers.Find))
+        {
+            try
+            {
+                if (adapter.Info.IsGpu)
+                {
+                    adapter.Admit<T>(bytes);
+                    warning = null;
+                    return adapter.Info.Device.Id;
+                }
+            }
+            catch (DeviceException failure)
+            {
+                reason ??= failure.Message;
+            }
+        }
+        warning = reason is null ? null : $"The CPU was used. {reason}";
+        return Cpu.Id;
+    }
+
+    private Adapter Find()
+    {
+        string kind = Id.Split(':')[0];
+        var adapters = Adapters ?? Drivers.Find(kind);
+        return adapters.Where(adapter => Id == kind || adapter.Info.Device.Id == Id || adapter.Info.Device.Id == kind)
+            .OrderBy(adapter => (!adapter.Info.IsUsable, !adapter.Info.IsGpu)).FirstOrDefault()
+            ?? throw new DeviceException($"There is no {Id}, only {string.Join(", ", adapters.Select(one => one.Info.Device))}.");
+    }
 }

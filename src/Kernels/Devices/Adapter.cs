@@ -1,0 +1,61 @@
+using System.Collections.Concurrent;
+
+namespace GpuAdmm.Kernels;
+
+/// <summary>A device other than the CPU, and whether it can be trusted. No ILGPU type appears here, so none is loaded.</summary>
+internal abstract class Adapter(DeviceInfo info)
+{
+    private readonly ConcurrentDictionary<Type, Lazy<string?>> faults = [];
+
+    public DeviceInfo Info => info;
+
+    /// <summary>The bytes that one back end can allocate now.</summary>
+    public long AvailableMemory => info.IsUsable ? FreeBytes() : throw Unusable(info.Problem);
+
+    /// <summary>An entry that says why a kind of device is absent.</summary>
+    public static Adapter Missing(string kind, string problem) => new Absent(new(Device.Parse(kind), "none") { Problem = problem });
+
+    public Backend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        RequireUsable<T>();
+        return Create<T>();
+    }
+
+    /// <summary>Throws unless a job of this size fits, and the device has solved a tiny problem as the CPU does.</summary>
+    public void Admit<T>(long bytes) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        RequireUsable<T>();
+        if (FreeBytes() is var free && bytes > free)
+        {
+            throw Shortage(bytes, free);
+        }
+        if (faults.GetOrAdd(typeof(T), _ => new(() => SelfTest<T>.FindFault(this))).Value is { } fault)
+        {
+            throw new DeviceException(fault);
+        }
+    }
+
+    public DeviceException Shortage(long needed, long free) =>
+        new($"{info.Device} is short of memory: the job needs {(needed - 1 >> 20) + 1} MiB, and {free >> 20} MiB are available.");
+
+    protected abstract long FreeBytes();
+
+    protected abstract Backend<T> Create<T>() where T : unmanaged, IFloatingPointIeee754<T>;
+
+    private void RequireUsable<T>()
+    {
+        if (!info.IsUsable || (typeof(T) == typeof(double) && !info.SupportsDouble))
+        {
+            throw Unusable(info.Problem ?? "it has no double precision");
+        }
+    }
+
+    private DeviceException Unusable(string? problem) => new($"{info.Device} cannot be used: {problem}.");
+
+    private sealed class Absent(DeviceInfo info) : Adapter(info)
+    {
+        protected override long FreeBytes() => 0;
+
+        protected override Backend<T> Create<T>() => throw Unusable(Info.Problem);
+    }
+}
