@@ -15,6 +15,9 @@ internal interface INorm<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     /// <summary>One component of P(t).</summary>
     static abstract V Project<V>(V t, V limit) where V : unmanaged, ILane<T, V>;
+
+    /// <summary>One component of a·t + b·P(t).</summary>
+    static abstract V Mix<V>(V a, V b, V t, V limit) where V : unmanaged, ILane<T, V>;
 }
 
 /// <summary>The Euclidean norm: P scales the whole vector by w / max(w, |t|).</summary>
@@ -24,6 +27,7 @@ internal readonly struct Isotropic<T> : INorm<T> where T : unmanaged, IFloatingP
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Norm<V>(V tally) => V.Sqrt(tally);
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Limit<V>(V tally, V radius) => radius / V.Max(radius, V.Sqrt(tally));
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Project<V>(V t, V limit) => t * limit;
+    [MethodImpl(AggressiveInlining)] static V INorm<T>.Mix<V>(V a, V b, V t, V limit) => t * V.MultiplyAdd(b, limit, a);
 }
 
 /// <summary>The sum of absolute values: P clamps each component to [−w, w].</summary>
@@ -35,7 +39,11 @@ internal readonly struct Anisotropic<T> : INorm<T> where T : unmanaged, IFloatin
 
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Norm<V>(V tally) => tally;
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Limit<V>(V tally, V radius) => radius;
-    [MethodImpl(AggressiveInlining)] static V INorm<T>.Project<V>(V t, V limit) => V.Max(-limit, V.Min(limit, t));
+    [MethodImpl(AggressiveInlining)] static V INorm<T>.Project<V>(V t, V limit) => Clamp(t, limit);
+    [MethodImpl(AggressiveInlining)] static V INorm<T>.Mix<V>(V a, V b, V t, V limit) => V.MultiplyAdd(a, t, b * Clamp(t, limit));
+
+    [MethodImpl(AggressiveInlining)]
+    private static V Clamp<V>(V t, V limit) where V : unmanaged, ILane<T, V> => V.Max(-limit, V.Min(limit, t));
 }
 
 internal static class Ball<T, TNorm> where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
@@ -44,4 +52,15 @@ internal static class Ball<T, TNorm> where T : unmanaged, IFloatingPointIeee754<
     [MethodImpl(AggressiveInlining)]
     public static Vec<T, V> Project<V>(in Vec<T, V> t, V limit) where V : unmanaged, ILane<T, V> =>
         new(TNorm.Project(t.X, limit), TNorm.Project(t.Y, limit), TNorm.Project(t.Z, limit));
+
+    /// <summary>t = P(t), in every channel of a stored vector field.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void ProjectInPlace<V, S>(ref S site, Field<T> t, V limit)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
+    {
+        for (int c = 0; c < site.Channels; c++)
+        {
+            Project(Vec<T, V>.Load(ref site, t, c), limit).Store(ref site, t, c);
+        }
+    }
 }

@@ -24,6 +24,13 @@ internal readonly struct Vec<T, V>(V x, V y, V z)
         site.HasDepth ? site.Load(field, 2 * site.Channels + channel) : V.Zero);
 
     [MethodImpl(AggressiveInlining)]
+    public static Vec<T, V> Of<S, TFlux>(ref S site, TFlux flux, int channel)
+        where S : struct, ISite<T, V> where TFlux : struct, IFlux<T> => new(
+        flux.At<V, S>(ref site, channel, 0),
+        flux.At<V, S>(ref site, site.Channels + channel, 0),
+        site.HasDepth ? flux.At<V, S>(ref site, 2 * site.Channels + channel, 0) : V.Zero);
+
+    [MethodImpl(AggressiveInlining)]
     public void Store<S>(ref S site, Field<T> field, int channel) where S : struct, ISite<T, V>
     {
         site.Store(field, channel, X);

@@ -1,0 +1,118 @@
+namespace GpuAdmm.Solvers;
+
+/// <summary>
+/// One of the four equivalent forms of ADMM for ½‖u − f‖² + w·TV(u): equations (55) to (58) of Yan and Yin, "Self equivalence
+/// of the alternating direction method of multipliers". S is (I + ρDᵀD)⁻¹, P projects onto the ball of radius w, y stands for
+/// Du, p is its multiplier and α the relaxation. Their states all map to and from z = p + ρy (Corollary 4).
+/// </summary>
+internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private Field<T>? spare;
+
+    /// <summary>The penalty of the next step.</summary>
+    public double Rho { get; set; }
+
+    public double Relaxation { get; set; }
+
+    public double Weight { get; set; }
+
+    /// <summary>A vector field of the state, where <see cref="Start"/> expects z.</summary>
+    public abstract Field<T> Seed { get; }
+
+    protected RofProblem<T> Problem => problem;
+
+    /// <summary>The penalty that the state was made with.</summary>
+    protected double LastRho { get; private set; }
+
+    public static RofAlgorithm<T> Create<TNorm>(Algorithm algorithm, RofProblem<T> problem) where TNorm : struct, INorm<T> =>
+        algorithm switch
+        {
+            Algorithm.Primal => new PrimalAdmm<T, TNorm>(problem),
+            Algorithm.Dual => new DualAdmm<T, TNorm>(problem),
+            Algorithm.PrimalDual => new PrimalDual<T, TNorm>(problem),
+            _ => new SwappedAdmm<T, TNorm>(problem),
+        };
+
+    /// <summary>The matched start, z = ρDu.</summary>
+    public void SeedFromImage() => Run(new ScaledGradient(problem.U, Seed, problem.D, Of(Rho)));
+
+    /// <summary>Makes the state from u and the z in <see cref="Seed"/>.</summary>
+    public void Start()
+    {
+        LastRho = Rho;
+        Adopt();
+    }
+
+    public void Step()
+    {
+        Advance();
+        LastRho = Rho;
+    }
+
+    public abstract Certificate Certify();
+
+    /// <summary>Gives the primal algorithm's p, which lies inside the ball.</summary>
+    public abstract void ReadDual(Span<T> p);
+
+    /// <summary>Gives the primal algorithm's y.</summary>
+    public abstract void ReadSplit(Span<T> y);
+
+    protected static T Of(double value) => T.CreateTruncating(value);
+
+    protected abstract void Adopt();
+
+    protected abstract void Advance();
+
+    protected void Run<TKernel>(TKernel kernel) where TKernel : unmanaged, IKernel<T> => problem.Backend.Run(problem.Grid, kernel);
+
+    /// <summary>u = S(f + Dᵀq), found as a correction to u so that single precision loses nothing in the solve.</summary>
+    protected void SolveForImage<TFlux>(TFlux q) where TFlux : unmanaged, IFlux<T> =>
+        problem.Poisson.Solve(Rho, new Residual<TFlux>(problem.F, problem.U, q, problem.D, Of(Rho)), new AddTo<T>(problem.U));
+
+    protected Certificate Certify<TNorm, TDual>(TDual p) where TNorm : struct, INorm<T> where TDual : unmanaged, IFlux<T> =>
+        Certificate.Of(problem.Backend.Sum(problem.Grid, new Certify<T, TNorm, TDual>(problem.F, problem.U, p, problem.D, Of(Weight))));
+
+    /// <summary>Gives y = Du + (a − b)/ρ, for the forms that do not store it.</summary>
+    protected void ReadSplit(Field<T> a, Field<T> b, Span<T> y)
+    {
+        spare ??= problem.NewVectorField();
+        Run(new ScaledGradient(problem.U, spare.Value, problem.D, Of(LastRho)));
+        problem.ReadVectors(new Offset(spare.Value, new(T.One, a, -T.One, b)), 1 / LastRho, y);
+    }
+
+    private readonly struct Offset(Field<T> stored, Blend<T> blend) : IFlux<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        V IFlux<T>.At<V, S>(ref S site, int plane, long offset) =>
+            site.Load(stored, plane, offset) + blend.At<V, S>(ref site, plane, offset);
+    }
+
+    /// <summary>f + Dᵀq − (I + ρDᵀD)u.</summary>
+    private readonly struct Residual<TFlux>(Field<T> f, Field<T> u, TFlux q, Differences<T> d, T rho) : ISource<T>
+        where TFlux : unmanaged, IFlux<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        V ISource<T>.Value<V, S>(ref S site, int c) => site.Load(f, c) - site.Load(u, c)
+            + V.MultiplyAdd(V.Of(-rho), d.Gram<V, S>(ref site, u, c), d.Adjoint<V, S, TFlux>(ref site, q, c));
+    }
+
+    private readonly struct ScaledGradient(Field<T> u, Field<T> z, Differences<T> d, T rho) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            for (int c = 0; c < site.Channels; c++)
+            {
+                (V.Of(rho) * d.Gradient<V, S>(ref site, u, c)).Store(ref site, z, c);
+            }
+        }
+    }
+}
+
+/// <summary>a·x + b·y, of two stored vector fields.</summary>
+internal readonly struct Blend<T>(T a, Field<T> x, T b, Field<T> y) : IFlux<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    [MethodImpl(AggressiveInlining)]
+    public V At<V, S>(ref S site, int plane, long offset) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+        V.MultiplyAdd(V.Of(a), site.Load(x, plane, offset), V.Of(b) * site.Load(y, plane, offset));
+}

@@ -1,0 +1,118 @@
+namespace GpuAdmm.Solvers;
+
+/// <summary>All that a <see cref="DenoisePlan{T}"/>'s memory and kernels depend on.</summary>
+internal readonly record struct PlanKey(
+    Device Device, Shape Shape, Algorithm Algorithm, Regularizer Regularizer, bool SeparateChannels, Spacing Spacing)
+{
+    public static PlanKey Of(Device device, Shape shape, DenoiseOptions options) =>
+        new(device, shape, options.Algorithm, options.Regularizer, options.SeparateChannels, Spacing.Of(options.Spacing));
+}
+
+/// <summary>A fused algorithm on one device, for any number of images and weights. It speaks the caller's units.</summary>
+internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const double DefaultRelaxation = 1.8;
+
+    // The penalty starts at this multiple of w / mean|Df|, and then steers G_tv / G_data towards the balance.
+    private const double FirstPenalty = 2, Balance = 5, Gain = 0.25;
+
+    private readonly RofAlgorithm<T> algorithm;
+    private double weight;
+
+    public DenoisePlan(PlanKey key)
+    {
+        var backend = key.Device.Open<T>();
+        try
+        {
+            backend.Reserve(Bytes(key.Shape, key.Algorithm) / Unsafe.SizeOf<T>());
+            (Key, Problem) = (key, new(backend, key.Shape, key.SeparateChannels, key.Spacing));
+            algorithm = key.Regularizer == Regularizer.Anisotropic
+                ? RofAlgorithm<T>.Create<Anisotropic<T>>(key.Algorithm, Problem)
+                : RofAlgorithm<T>.Create<Isotropic<T>>(key.Algorithm, Problem);
+        }
+        catch
+        {
+            backend.Dispose();
+            throw;
+        }
+    }
+
+    public PlanKey Key { get; }
+
+    public RofProblem<T> Problem { get; }
+
+    public double Penalty => algorithm.Rho;
+
+    /// <summary>The working memory: f, u, a staging image, the spectrum, and the algorithm's state.</summary>
+    public static long Bytes(Shape shape, Algorithm algorithm)
+    {
+        int axes = Grid.Of(shape).Axes, state = algorithm == Algorithm.Primal ? axes + 1 : 2 * axes;
+        return (4 + state + (algorithm == Algorithm.PrimalDual ? 1 : 0)) * shape.Length * Unsafe.SizeOf<T>();
+    }
+
+    /// <summary>Takes the input and makes the matched start. False if the input is already the solution.</summary>
+    public bool Start(ReadOnlySpan<T> input, double weight, DenoiseOptions options)
+    {
+        bool varies = Load(input, weight, options);
+        double roughness = algorithm.Certify().Variation / Problem.Grid.Sites;
+        algorithm.Rho = options.Penalty ?? Bounded(FirstPenalty * algorithm.Weight / roughness);
+        algorithm.SeedFromImage();
+        algorithm.Start();
+        return varies && weight > 0;
+    }
+
+    /// <summary>The same, but starts from an image u and from z = p + ρy, laid out as in <see cref="DenoiseState{T}"/>.</summary>
+    public bool Start(ReadOnlySpan<T> input, double weight, DenoiseOptions options, ReadOnlySpan<T> u, ReadOnlySpan<T> z, double rho)
+    {
+        bool varies = Load(input, weight, options);
+        algorithm.Rho = rho;
+        Problem.WriteImage(u);
+        Problem.WriteVectors(z, algorithm.Seed);
+        algorithm.Start();
+        return varies && weight > 0;
+    }
+
+    /// <summary>Iterates from the current state until the options say stop.</summary>
+    public Report Solve(DenoiseOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    {
+        Driver driver = new(options.Tolerance, options.MaxIterations) { LargestChange = options.AdaptivePenalty ? 1.5 : 1 };
+        return WithBound(driver.Run(this, progress, cancellation));
+    }
+
+    public Report WithBound(Report report) => report with
+    {
+        RmsErrorBound = Certificate.RmsBound(report.RelativeGap.GetValueOrDefault() * report.Objective, Key.Shape.Length),
+    };
+
+    public void Step() => algorithm.Step();
+
+    public Measurement Measure()
+    {
+        var certificate = algorithm.Certify();
+        double imbalance = certificate.TvGap / (Balance * certificate.DataGap);
+        var measured = Measurement.OfGap(certificate.Objective(algorithm.Weight), certificate.Gap, imbalance > 0 ? Math.Pow(imbalance, Gain) : 1);
+        return measured with { Objective = certificate.Objective(weight / Problem.Scale) * Problem.Scale * Problem.Scale };
+    }
+
+    public void ScalePenalty(double factor) => algorithm.Rho = Bounded(algorithm.Rho * factor);
+
+    public void ReadImage(Span<T> u) => Problem.ReadImage(u);
+
+    public void ReadDual(Span<T> p) => algorithm.ReadDual(p);
+
+    public void ReadSplit(Span<T> y) => algorithm.ReadSplit(y);
+
+    public void Dispose() => Problem.Backend.Dispose();
+
+    private bool Load(ReadOnlySpan<T> input, double weight, DenoiseOptions options)
+    {
+        bool varies = Problem.Load(input);
+        this.weight = weight;
+        // Beyond these bounds the solution is the input, or its mean, to rounding; and squares would leave the type's range.
+        algorithm.Weight = Key.Spacing.X * Math.Clamp(weight / Problem.Scale / Key.Spacing.X, typeof(T) == typeof(float) ? 1e-12 : 1e-24, 1e12);
+        algorithm.Relaxation = options.Relaxation ?? DefaultRelaxation;
+        return varies;
+    }
+
+    private double Bounded(double rho) => Key.Spacing.X * Key.Spacing.X * Math.Clamp(rho / (Key.Spacing.X * Key.Spacing.X), 1e-24, 1e12);
+}

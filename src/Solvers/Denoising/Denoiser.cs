@@ -1,0 +1,153 @@
+using GpuAdmm.Solvers;
+
+namespace GpuAdmm;
+
+/// <summary>A denoiser planned once for many images of one shape. It serves one thread at a time.</summary>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Device? asked;
+    private readonly Placement placement;
+    private readonly bool cached;
+    private DenoisePlan<T>? plan;
+    private WeightChoice? choice;
+    private int steps;
+    private bool disposed;
+
+    /// <summary>Allocates the working memory and plans the transforms.</summary>
+    /// <exception cref="DeviceException">The device was named, and is missing or short of memory.</exception>
+    public Denoiser(Shape shape, DenoiseOptions? options = null, Device? device = null) : this(shape, options, device, cached: false) =>
+        _ = Options.IsFused ? placement.Attempt(this, static (device, self) => self.PlanOn(device)) : null;
+
+    internal Denoiser(Shape shape, DenoiseOptions? options, Device? device, bool cached)
+    {
+        (Shape, Options, asked, this.cached) = (shape, options ?? new(), device, cached);
+        Options.Validate(shape);
+        Require.That(shape.Length <= Array.MaxLength, shape.Length, nameof(shape), "small enough for one array");
+        placement = Placement.Choose<T>(Options.IsFused ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
+    }
+
+    /// <summary>The shape of every image.</summary>
+    public Shape Shape { get; }
+
+    /// <summary>The options of every solve.</summary>
+    public DenoiseOptions Options { get; }
+
+    internal DenoisePlan<T> Plan => choice is not null && plan is not null ? plan
+        : throw (disposed ? new ObjectDisposedException(nameof(Denoiser<>))
+            : new InvalidOperationException("There is no state yet: call Start, or Denoise with one of the four algorithms."));
+
+    /// <summary>Denoises one image.</summary>
+    /// <param name="input">The noisy samples.</param>
+    /// <param name="output">Receives the result. It may be the input's own buffer.</param>
+    /// <param name="start">A warm start, such as the previous frame's <see cref="GetState"/>.</param>
+    /// <param name="progress">Told of each stopping test.</param>
+    /// <param name="cancellationToken">Stops the solve, and leaves the output as it was.</param>
+    public Report Denoise(
+        ReadOnlySpan<T> input, Span<T> output, DenoiseState<T>? start = null, IProgress<SolveProgress>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ObjectDisposedException.ThrowIf(disposed, this);
+        Require.Fits(input, Shape);
+        Require.Fits<T>(output, Shape);
+        if (!Options.IsFused && start is null)
+        {
+            return ModelDenoising.Run(input, output, Shape, Options, asked, progress, cancellationToken);
+        }
+        return placement.Run(new Buffers<T>(input, output), (device, buffers) =>
+        {
+            if (!StartOn(device, buffers.Input, start, cancellationToken))
+            {
+                buffers.Input.CopyTo(buffers.Output);
+                return Describe(Plan.WithBound(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)));
+            }
+            var report = Plan.Solve(Options, progress, cancellationToken);
+            steps = report.Iterations;
+            if (report.Status != Status.Diverged)
+            {
+                Plan.ReadImage(buffers.Output);
+            }
+            return Describe(report);
+        });
+    }
+
+    /// <summary>Takes an image for <see cref="Step"/>, from the matched start or from a state of any of the four algorithms.</summary>
+    public void Start(ReadOnlySpan<T> input, DenoiseState<T>? start = null)
+    {
+        ObjectDisposedException.ThrowIf(disposed, this);
+        Require.Fits(input, Shape);
+        placement.Attempt(input, (device, samples) => StartOn(device, samples, start, default));
+    }
+
+    /// <summary>Takes one step at the current penalty. Only <see cref="Denoise"/> adapts the penalty.</summary>
+    public void Step()
+    {
+        Plan.Step();
+        steps++;
+    }
+
+    /// <summary>Certifies the current iterate. The status is <see cref="Status.IterationLimit"/> until the tolerance is met.</summary>
+    public Report Measure()
+    {
+        var now = Plan.Measure();
+        var status = now.Error <= Options.Tolerance ? Status.Converged : Status.IterationLimit;
+        return placement.Stamp(Describe(Plan.WithBound(now.ToReport(status, steps))));
+    }
+
+    /// <summary>Copies out the current iterates.</summary>
+    public DenoiseState<T> GetState()
+    {
+        T[] image = new T[Shape.Length], split = new T[Shape.Rank * Shape.Length], dual = new T[split.Length];
+        Plan.ReadImage(image);
+        Plan.ReadSplit(split);
+        Plan.ReadDual(dual);
+        return new(image, split, dual, Plan.Penalty);
+    }
+
+    /// <summary>Frees the working memory.</summary>
+    public void Dispose()
+    {
+        if (cached && plan is not null)
+        {
+            PlanCache<T>.Return(plan);
+        }
+        else
+        {
+            plan?.Dispose();
+        }
+        (plan, disposed) = (null, true);
+    }
+
+    private Report Describe(Report report) => report with { Weight = choice?.Weight, NoiseLevel = choice?.NoiseLevel };
+
+    private bool StartOn(Device device, ReadOnlySpan<T> input, DenoiseState<T>? start, CancellationToken cancellation)
+    {
+        if (!Options.IsFused)
+        {
+            throw new NotSupportedException(
+                "Stepping and warm starts are for the four equivalent algorithms, with Gaussian noise, plain total variation, "
+                + "and no bounds or pixel weights.");
+        }
+        (choice, steps) = (null, 0);
+        double rho = Options.Penalty ?? start?.Penalty ?? 0;
+        T[]? z = start?.Seed(Shape, rho);
+        var chosen = Options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, Shape, Options, cancellation);
+        bool unsolved = start is null
+            ? PlanOn(device).Start(input, chosen.Weight, Options)
+            : PlanOn(device).Start(input, chosen.Weight, Options, start.Image.Span, z, rho);
+        choice = chosen;
+        return unsolved;
+    }
+
+    private DenoisePlan<T> PlanOn(Device device)
+    {
+        if (plan?.Key.Device != device)
+        {
+            plan?.Dispose();
+            plan = null;
+            var key = PlanKey.Of(device, Shape, Options);
+            plan = cached ? PlanCache<T>.Take(key) : new(key);
+        }
+        return plan!;
+    }
+}
