@@ -1,0 +1,47 @@
+namespace GpuAdmm.Cli;
+
+/// <summary><c>gpu-admm denoise</c>.</summary>
+internal sealed class DenoiseVerb() : RestoreVerb("denoise", "Remove noise from images, stacks and arrays.")
+{
+    public override string[] Examples =>
+    [
+        "denoise photo.jpg -o clean.png",
+        "denoise photo.png -o clean.png --weight 0.1 --preview compare.png",
+        "denoise scans -o clean --skip-existing --json",
+        "denoise stack.tif -o clean.tif --spacing 3,1,1 --memory 512MB",
+        "denoise counts.npy -o clean.npy --noise poisson",
+    ];
+
+    protected override Flag[] OwnOptions => [DenoiseModel.Algorithm, DenoiseModel.Penalty, DenoiseModel.FixedPenalty, DenoiseModel.Relaxation];
+
+    protected override Model CreateModel(Arguments arguments) => new DenoiseModel(arguments);
+}
+
+internal sealed class DenoiseModel(Arguments arguments) : Model<DenoiseOptions>(arguments, new()
+{
+    Algorithm = (Algorithm)(arguments[Algorithm]?.Choice(Names.Algorithms) ?? 0),
+    Penalty = arguments[Penalty]?.Positive(),
+    AdaptivePenalty = !arguments.Has(FixedPenalty),
+    Relaxation = arguments[Relaxation] is not { } value ? null
+        : value.Number() is > 0 and < 2 and var factor ? factor : throw value.Refusal("a number between 0 and 2"),
+})
+{
+    public static readonly Flag
+        Algorithm = new("--algorithm", "NAME", $"{Text.OneOf(Names.Algorithms)} [default: primal]"),
+        Penalty = new("--penalty", "RHO", "The penalty to start with [default: from the weight and the image]"),
+        FixedPenalty = new("--fixed-penalty", null, "Keep the penalty as it starts, instead of adapting it"),
+        Relaxation = new("--relaxation", "FACTOR", "Over-relaxation, between 0 and 2; 1 switches it off [default: tuned]");
+
+    public override Report Solve<T>(Frame<T> frame)
+    {
+        Shape shape = frame.Source.Shape;
+        DenoiseOptions options = OptionsFor(frame.Source, frame.Index);
+        Denoiser<T> denoiser = frame.Station.Plan(
+            plan => plan.Shape == shape && Same(plan.Options, options), () => new Denoiser<T>(shape, options, frame.Station.Device));
+        return denoiser.Denoise(frame.Input, frame.Output, null, frame.Progress, frame.Cancellation);
+    }
+
+    // Records compare lists by reference, and each calibrated file brings a list of its own.
+    private static bool Same(DenoiseOptions a, DenoiseOptions b) => ReferenceEquals(a, b)
+        || (a with { Spacing = null } == b with { Spacing = null } && (a.Spacing ?? []).SequenceEqual(b.Spacing ?? []));
+}

@@ -1,0 +1,111 @@
+namespace GpuAdmm.Cli;
+
+/// <summary>Prints how each job ended, for people and as JSON, and keeps the score of the run.</summary>
+internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
+{
+    private int code = ExitCode.Success, written, skipped, failed;
+    private string? deviceWarning;
+
+    public void Print(Outcome outcome)
+    {
+        Report? report = outcome.Total;
+        if (outcome.Error is { } error)
+        {
+            terminal.Error($"{outcome.Job.Input}: {error}");
+            (failed, code) = (failed + 1, ExitCode.Failure);
+        }
+        else if (report is null)
+        {
+            Summarize($"{outcome.Job.Input}: '{outcome.Job.Output}' exists already");
+            skipped++;
+        }
+        else
+        {
+            PrintResult(outcome, report);
+            written++;
+        }
+        if (settings.Json)
+        {
+            terminal.Print(Json(outcome, report).ToString());
+        }
+    }
+
+    /// <summary>Sums up a batch, and returns the exit code.</summary>
+    public int Conclude()
+    {
+        if (written + skipped + failed != 1)
+        {
+            Summarize($"{Text.Of(written)} written, {Text.Of(skipped)} there already, {Text.Of(failed)} failed.");
+        }
+        return code;
+    }
+
+    private static string Describe(Outcome outcome, Report report) =>
+        $"{Names.Statuses[(int)report.Status]} after {Text.Count(report.Iterations, "step")}"
+        + (outcome.Reports.Count > 1 ? $" at most in {Text.Count(outcome.Reports.Count, "frame")}" : "")
+        + (report.RelativeGap is { } gap ? $", gap {Text.Scientific(gap)}" : "")
+        + (report.Residual is { } residual ? $", residual {Text.Scientific(residual)}" : "")
+        + (report.Weight is { } weight ? $", weight {Text.Of(weight)}" : "")
+        + (report.NoiseLevel is { } noise ? $" for noise {Text.Of(noise)}" : "")
+        + $", {Text.Duration(report.SolveTime.TotalSeconds)} on {report.Device}";
+
+    private static JsonLine Json(Outcome outcome, Report? report)
+    {
+        JsonLine line = new JsonLine()
+            .Add("input", outcome.Job.Input)
+            .Add("output", outcome.Error is null ? outcome.Job.Output : null)
+            .Add("status", outcome.Error is not null ? "failed" : report is null ? "skipped" : Names.Statuses[(int)report.Status])
+            .Add("iterations", report?.Iterations)
+            .Add("objective", report?.Objective)
+            .Add("relativeGap", report?.RelativeGap)
+            .Add("residual", report?.Residual)
+            .Add("rmsErrorBound", report?.RmsErrorBound)
+            .Add("weight", report?.Weight)
+            .Add("noiseLevel", report?.NoiseLevel)
+            .Add("device", report?.Device)
+            .Add("solveSeconds", report?.SolveTime.TotalSeconds);
+        if (outcome.Reports.Count > 1)
+        {
+            line.Add("frames", outcome.Reports.Count).Add("weights", outcome.Reports.Select(frame => frame.Weight));
+        }
+        if (outcome is { Before: { } before, After: { } after })
+        {
+            line.Add("psnr", after.Psnr).Add("ssim", after.Ssim).Add("inputPsnr", before.Psnr).Add("inputSsim", before.Ssim);
+        }
+        return outcome.Error is null ? line : line.Add("error", outcome.Error);
+    }
+
+    private void PrintResult(Outcome outcome, Report report)
+    {
+        string input = outcome.Job.Input;
+        if (report.Warning is { } passedOver && passedOver != deviceWarning)
+        {
+            terminal.Warn(deviceWarning = passedOver);
+        }
+        foreach (string warning in outcome.Warnings)
+        {
+            terminal.Warn($"{input}: {warning}");
+        }
+        Summarize($"{input} -> {outcome.Job.Output}: {Describe(outcome, report)}");
+        if (outcome is { Before: { } before, After: { } after } && !settings.Json)
+        {
+            terminal.Print($"{input}: PSNR {Text.Of(before.Psnr, "F2")} -> {Text.Of(after.Psnr, "F2")} dB, "
+                + $"SSIM {Text.Of(before.Ssim, "F4")} -> {Text.Of(after.Ssim, "F4")}");
+        }
+        if (report.Status != Status.Converged)
+        {
+            terminal.Warn($"{input}: the result was written, but missed its tolerance: " + (report.Status == Status.Stalled
+                ? "the error stopped falling. Try --precision double, or a looser --tolerance."
+                : "the steps ran out. Raise --max-iterations, or loosen --tolerance."));
+            code = ExitCode.Worst(code, ExitCode.MissedTolerance);
+        }
+    }
+
+    private void Summarize(string line)
+    {
+        if (!settings.Quiet)
+        {
+            terminal.Say(line);
+        }
+    }
+}
