@@ -13,7 +13,12 @@ internal static class Orientation
         }
         // Which stored axes run backwards, and whether stored rows become columns.
         bool flipX = orientation is 2 or 3 or 7 or 8, flipY = orientation is 3 or 4 or 6 or 7, transpose = orientation >= 5;
-        Metadata metadata = info.Metadata with { Orientation = 1 };
+        Metadata metadata = info.Metadata with
+        {
+            Orientation = 1,
+            Exif = info.Metadata.Exif is { } exif ? Exif.Upright(exif, transpose) : null,
+            Xmp = info.Metadata.Xmp is { } xmp ? UprightXmp(xmp) : null,
+        };
         var upright = new Raster(!transpose ? info with { Metadata = metadata } : info with
         {
             Height = info.Width,
@@ -37,5 +42,21 @@ internal static class Orientation
             }
         }
         return upright;
+    }
+
+    /// <summary>XMP may repeat the orientation, as an attribute or as an element, and some viewers obey it.</summary>
+    private static byte[] UprightXmp(byte[] xmp)
+    {
+        byte[] patched = [.. xmp];
+        ReadOnlySpan<byte> name = "tiff:Orientation"u8;
+        if (patched.AsSpan().IndexOf(name) is >= 0 and int at)
+        {
+            Span<byte> value = patched.AsSpan(at + name.Length).TrimStart("=>\"' "u8);
+            if (value is [>= (byte)'2' and <= (byte)'8', ..])
+            {
+                value[0] = (byte)'1';
+            }
+        }
+        return patched;
     }
 }

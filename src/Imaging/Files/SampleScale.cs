@@ -17,9 +17,6 @@ internal readonly record struct SampleScale(SampleType Type, double White)
     /// <summary>The bits needed for one sample.</summary>
     public int Bits => IsPartial ? BitOperations.Log2((ulong)White) + 1 + (Type.Kind() == 'i' ? 1 : 0) : 8 * Type.Size();
 
-    /// <summary>Whether every pattern of <see cref="Bits"/> bits is a sample, which is not so with a white of 1000.</summary>
-    public bool FillsBits => !IsPartial || BitOperations.IsPow2((ulong)White + 1);
-
     public static SampleScale Unsigned(int bits) =>
         new(bits <= 8 ? SampleType.UInt8 : bits <= 16 ? SampleType.UInt16 : SampleType.UInt32, (1L << bits) - 1);
 

@@ -78,7 +78,17 @@ internal sealed class WritePlan
         {
             Warn("alpha", "it is left out");
         }
-        return info.As(type) with { Alpha = info.HasAlpha && alpha ? Alpha.Straight : Alpha.None };
+        return (type == info.SampleType ? info : info.As(type)) with { Alpha = info.HasAlpha && alpha ? Alpha.Straight : Alpha.None };
+    }
+
+    /// <summary>Stretches a depth such as 12 bits over the whole of its type.</summary>
+    public RasterInfo FitWholeBytes(RasterInfo info)
+    {
+        if (info.Scale.IsPartial)
+        {
+            Warnings.Add($"Samples from 0 to {(long)info.Scale.White} are scaled to {8 * info.SampleType.Size()} bits in {Format.Name}.");
+        }
+        return info.As(info.SampleType);
     }
 
     /// <summary>Spreads grey over three channels, for a format that needs them.</summary>

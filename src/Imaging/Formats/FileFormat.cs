@@ -16,7 +16,7 @@ internal enum Holds
 internal abstract class FileFormat(string name, Holds holds, params string[] extensions)
 {
     public static FileFormat[] All { get; } =
-        [new PngFormat(), new NpyFormat()];
+        [new PngFormat(), new NpyFormat(), new TiffFormat(), new JpegFormat(), new BmpFormat(), new WebpFormat(), new PnmFormat()];
 
     public string Name => name;
 
@@ -47,6 +47,17 @@ internal abstract class FileFormat(string name, Holds holds, params string[] ext
 
     /// <summary>Tests a file's first 32 bytes, padded with zeros.</summary>
     protected abstract bool Matches(ReadOnlySpan<byte> start);
+
+    protected byte[] ReadToEnd(Stream stream)
+    {
+        if (stream.Length > Array.MaxLength)
+        {
+            throw new InvalidDataException($"{Name} over 2 GB is not supported.");
+        }
+        var file = new byte[stream.Length];
+        stream.ReadExactly(file);
+        return file;
+    }
 }
 
 /// <summary>A format that can be written without holding the whole raster.</summary>

@@ -10,15 +10,9 @@ internal sealed class PngFormat() : FileFormat("PNG", Holds.All, ".png")
     public override RasterInfo Fit(RasterInfo info, WritePlan plan)
     {
         RasterInfo fitted = plan.FitPicture(info, maxBits: 16, alpha: true);
-        if (info.SamplesPerPixel == 1 && info.Scale is { Type: SampleType.UInt8, White: 1 or 3 or 15 })
-        {
-            return info;
-        }
-        if (info.Scale.IsPartial)
-        {
-            plan.Warn($"samples from 0 to {(long)info.Scale.White}", $"they are scaled to {fitted.Scale.Bits} bits");
-        }
-        return fitted;
+        return info.SamplesPerPixel == 1 && info.Scale is { Type: SampleType.UInt8, White: 1 or 3 or 15 }
+            ? fitted
+            : plan.FitWholeBytes(fitted);
     }
 
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken) =>

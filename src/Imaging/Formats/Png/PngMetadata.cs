@@ -20,6 +20,7 @@ internal static class PngMetadata
     {
         var kept = new List<PngChunk>();
         var metadata = new Metadata { Details = new PngDetails(kept) };
+        byte[]? exif = null;
         foreach (PngChunk chunk in chunks)
         {
             byte[] data = chunk.Data;
@@ -29,7 +30,7 @@ internal static class PngMetadata
             }
             else if (chunk.Type == "eXIf")
             {
-                metadata = metadata with { Exif = data };
+                exif = data;
             }
             else if (chunk.Type == "iTXt" && data.AsSpan().StartsWith(XmpStart))
             {
@@ -45,7 +46,7 @@ internal static class PngMetadata
                 kept.Add(chunk);
             }
         }
-        return metadata;
+        return exif is null ? metadata : Exif.Attach(metadata, exif);
     }
 
     public static void Write(Stream stream, RasterInfo info)

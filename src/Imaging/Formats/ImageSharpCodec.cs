@@ -1,0 +1,70 @@
+using System.Runtime.InteropServices;
+using SixLabors.ImageSharp;
+using SixLabors.ImageSharp.Formats;
+using SixLabors.ImageSharp.PixelFormats;
+
+namespace GpuAdmm.Imaging;
+
+/// <summary>
+/// Moves 8-bit grey, RGB and RGBA samples through ImageSharp's codecs. Each format names its own decoder, so no other ever sees
+/// the file, and has checked the header first. Metadata goes around ImageSharp, which would rewrite it.
+/// </summary>
+internal static class ImageSharpCodec
+{
+    private static readonly Configuration NoFormats = new();
+
+    public static void Decode(IImageDecoder decoder, Stream stream, Raster raster, string format, CancellationToken cancellationToken)
+    {
+        try
+        {
+            switch (raster.Info.SamplesPerPixel)
+            {
+                case 1: Decode<L8>(decoder, stream, raster, cancellationToken); break;
+                case 3: Decode<Rgb24>(decoder, stream, raster, cancellationToken); break;
+                default: Decode<Rgba32>(decoder, stream, raster, cancellationToken); break;
+            }
+        }
+        catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
+        {
+            // Damaged data surfaces as exceptions of many types.
+            throw new InvalidDataException($"the {format} file is damaged: its data cannot be decoded.", error);
+        }
+    }
+
+    public static byte[] Encode(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken) =>
+        raster.Info.SamplesPerPixel switch
+        {
+            1 => Encode<L8>(encoder, raster, cancellationToken),
+            3 => Encode<Rgb24>(encoder, raster, cancellationToken),
+            _ => Encode<Rgba32>(encoder, raster, cancellationToken),
+        };
+
+    private static void Decode<TPixel>(IImageDecoder decoder, Stream stream, Raster raster, CancellationToken cancellationToken)
+        where TPixel : unmanaged, IPixel<TPixel>
+    {
+        stream.Position = 0;
+        using Image<TPixel> image = decoder.Decode<TPixel>(NoFormats, stream, cancellationToken);
+        if (image.Width != raster.Info.Width || image.Height != raster.Info.Height)
+        {
+            throw new InvalidDataException("The picture's size is not the one in its header.");
+        }
+        for (int y = 0; y < image.Height; y++)
+        {
+            MemoryMarshal.AsBytes(image.Frames.RootFrame.PixelBuffer.DangerousGetRowSpan(y)).CopyTo(raster.Row(y));
+        }
+    }
+
+    private static byte[] Encode<TPixel>(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken)
+        where TPixel : unmanaged, IPixel<TPixel>
+    {
+        using var image = new Image<TPixel>(NoFormats, raster.Info.Width, raster.Info.Height);
+        for (int y = 0; y < image.Height; y++)
+        {
+            raster.Row(y).CopyTo(MemoryMarshal.AsBytes(image.Frames.RootFrame.PixelBuffer.DangerousGetRowSpan(y)));
+        }
+        using var encoded = new MemoryStream();
+        // Only this overload takes a token. On a seekable stream it runs to its end before it returns.
+        encoder.EncodeAsync(image, encoded, cancellationToken).GetAwaiter().GetResult();
+        return encoded.ToArray();
+    }
+}
