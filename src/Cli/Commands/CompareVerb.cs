@@ -14,7 +14,7 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
     [
         Plot, Flags.Weight, Flags.Sigma, Flags.Regularizer with { Description = "isotropic or anisotropic [default: isotropic]" },
         Flags.Spacing, Flags.SeparateChannels,
-        DenoiseModel.Penalty with { Description = "The fixed penalty [default: the one that an adaptive solve ends with]" },
+        DenoiseModel.Penalty with { Description = "The fixed penalty [default: chosen from an adaptive solve]" },
         DenoiseModel.Relaxation, Flags.Tolerance, Flags.MaxIterations, Flags.Precision with { Description = "[default: double]" },
         Flags.Device with { Value = "NAME" }, Flags.Threads, Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels, Flags.Json, Flags.Quiet,
     ];

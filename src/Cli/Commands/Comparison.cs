@@ -65,9 +65,14 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
     {
         using var pilot = new Denoiser<T>(shape, options with { Tolerance = Math.Max(options.Tolerance, 1e-4) }, device);
         Report report = pilot.Denoise(image, new T[image.Length], null, null, cancellation);
-        return report.Objective > 0
-            ? options with { Weight = report.Weight, Penalty = options.Penalty ?? pilot.GetState().Penalty }
-            : throw new ArgumentException("there is nothing to compare: at weight 0, or for a constant image, the input is the solution.");
+        if (report.Objective == 0)
+        {
+            throw new ArgumentException("there is nothing to compare: at weight 0, or if it is constant, the input is the solution.");
+        }
+        // The first penalty suits the early steps and the last one the late steps; their geometric mean serves both.
+        double last = pilot.GetState().Penalty;
+        pilot.Start(image);
+        return options with { Weight = report.Weight, Penalty = options.Penalty ?? Math.Sqrt(last * pilot.GetState().Penalty) };
     }
 
     /// <summary>Rehearses one step, so that compiling the kernels is not timed, and starts afresh.</summary>
