@@ -13,16 +13,16 @@ internal static class ImageSharpCodec
 {
     private static readonly Configuration NoFormats = new();
 
-    public static void Decode(IImageDecoder decoder, Stream stream, Raster raster, string format, CancellationToken cancellationToken)
+    public static void Decode(IImageDecoder decoder, MemoryStream stream, Raster raster, string format, CancellationToken cancellationToken)
     {
         try
         {
-            switch (raster.Info.SamplesPerPixel)
+            Cancellable(() => raster.Info.SamplesPerPixel switch
             {
-                case 1: Decode<L8>(decoder, stream, raster, cancellationToken); break;
-                case 3: Decode<Rgb24>(decoder, stream, raster, cancellationToken); break;
-                default: Decode<Rgba32>(decoder, stream, raster, cancellationToken); break;
-            }
+                1 => Decode<L8>(decoder, stream, raster, cancellationToken),
+                3 => Decode<Rgb24>(decoder, stream, raster, cancellationToken),
+                _ => Decode<Rgba32>(decoder, stream, raster, cancellationToken),
+            }, cancellationToken);
         }
         catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
         {
@@ -32,14 +32,20 @@ internal static class ImageSharpCodec
     }
 
     public static byte[] Encode(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken) =>
-        raster.Info.SamplesPerPixel switch
+        Cancellable(() => raster.Info.SamplesPerPixel switch
         {
             1 => Encode<L8>(encoder, raster, cancellationToken),
             3 => Encode<Rgb24>(encoder, raster, cancellationToken),
             _ => Encode<Rgba32>(encoder, raster, cancellationToken),
-        };
+        }, cancellationToken);
 
-    private static void Decode<TPixel>(IImageDecoder decoder, Stream stream, Raster raster, CancellationToken cancellationToken)
+    /// <summary>The BMP and WebP codecs never look at their token, so a cancelled caller leaves them to finish on their own.</summary>
+    private static T Cancellable<T>(Func<T> work, CancellationToken cancellationToken) => cancellationToken.CanBeCanceled
+        ? Task.Factory.StartNew(work, cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .WaitAsync(cancellationToken).GetAwaiter().GetResult()
+        : work();
+
+    private static Raster Decode<TPixel>(IImageDecoder decoder, MemoryStream stream, Raster raster, CancellationToken cancellationToken)
         where TPixel : unmanaged, IPixel<TPixel>
     {
         stream.Position = 0;
@@ -52,6 +58,7 @@ internal static class ImageSharpCodec
         {
             MemoryMarshal.AsBytes(image.Frames.RootFrame.PixelBuffer.DangerousGetRowSpan(y)).CopyTo(raster.Row(y));
         }
+        return raster;
     }
 
     private static byte[] Encode<TPixel>(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken)
