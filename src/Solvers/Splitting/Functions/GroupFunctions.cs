@@ -1,0 +1,74 @@
+namespace GpuAdmm.Splitting;
+
+/// <summary>A convex function of the Euclidean length of a group, given by its square.</summary>
+internal interface IProfile<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>The share of t that the proximal map takes away.</summary>
+    V Loss<V>(V squared, V step) where V : unmanaged, ILane<T, V>;
+
+    V Value<V>(V squared) where V : unmanaged, ILane<T, V>;
+}
+
+/// <summary>w|x|, with w above 0. Shrinkage is t − P(t), with the denoiser's own P.</summary>
+internal readonly struct Cone<T>(T weight) : IProfile<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    [MethodImpl(AggressiveInlining)]
+    V IProfile<T>.Loss<V>(V squared, V step) => Limit<V, Isotropic<T>>(squared, step * V.Of(weight));
+
+    [MethodImpl(AggressiveInlining)]
+    V IProfile<T>.Value<V>(V squared) => V.Of(weight) * V.Sqrt(squared);
+
+    [MethodImpl(AggressiveInlining)]
+    private static V Limit<V, TNorm>(V tally, V radius) where V : unmanaged, ILane<T, V> where TNorm : struct, INorm<T> =>
+        TNorm.Limit(tally, radius);
+}
+
+/// <summary>w|x|² / 2δ up to |x| = δ, which is above 0, and w(|x| − δ/2) beyond.</summary>
+internal readonly struct Huber<T>(T weight, T threshold) : IProfile<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    [MethodImpl(AggressiveInlining)]
+    V IProfile<T>.Loss<V>(V squared, V step)
+    {
+        V reach = step * V.Of(weight);
+        return reach / V.Max(V.Sqrt(squared), V.Of(threshold) + reach);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    V IProfile<T>.Value<V>(V squared)
+    {
+        V length = V.Sqrt(squared), delta = V.Of(threshold), inner = V.Min(length, delta);
+        return V.Of(weight) * (inner * inner / (delta + delta) + (length - inner));
+    }
+}
+
+/// <summary>The sum over sites of a profile of |x − c|, the length being taken over the site's channels.</summary>
+internal readonly struct Radial<T, TProfile>(TProfile profile, Coefficient<T> center) : IProximal<T>
+    where T : unmanaged, IFloatingPointIeee754<T> where TProfile : unmanaged, IProfile<T>
+{
+    [MethodImpl(AggressiveInlining)]
+    void IProximal<T>.Prox<V, S, TSource, TSink>(ref S site, in TSource t, in TSink y, V step)
+    {
+        V kept = V.One - profile.Loss(Squared<V, S, TSource>(ref site, t), step);
+        for (int c = 0; c < site.Channels; c++)
+        {
+            V origin = center.At<V, S>(ref site, c);
+            y.Accept(ref site, c, V.MultiplyAdd(kept, t.Value<V, S>(ref site, c) - origin, origin));
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    V IProximal<T>.Value<V, S>(ref S site, Field<T> x) => profile.Value(Squared<V, S, Stored<T>>(ref site, new(x)));
+
+    [MethodImpl(AggressiveInlining)]
+    private V Squared<V, S, TSource>(ref S site, TSource x)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> where TSource : struct, ISource<T>
+    {
+        V sum = V.Zero;
+        for (int c = 0; c < site.Channels; c++)
+        {
+            V offset = x.Value<V, S>(ref site, c) - center.At<V, S>(ref site, c);
+            sum = V.MultiplyAdd(offset, offset, sum);
+        }
+        return sum;
+    }
+}

@@ -1,0 +1,62 @@
+namespace GpuAdmm.Splitting;
+
+/// <summary>The operators of H = Σ wᵢKᵢᵀKᵢ.</summary>
+internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOperator<T>> operators, int length)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Spectrum<T>?[] spectra = new Spectrum<T>?[3];
+    private Field<T>? image, probe;
+
+    public Backend<T> Backend => backend;
+
+    public IReadOnlyList<BoundOperator<T>> Operators => operators;
+
+    public int Length => length;
+
+    /// <summary>The grid of the unknowns, if an operator knows one.</summary>
+    public Grid? Grid { get; } = operators.Select(k => k.Source.Domain).FirstOrDefault(grid => grid is not null);
+
+    /// <summary>The indices of the operators whose KᵀK is not a multiple of I.</summary>
+    public int[] Loose { get; } = [.. Enumerable.Range(0, operators.Count).Where(i => operators[i].Source.Tightness is null)];
+
+    public Field<T> Probe => probe ??= backend.Noise(length);
+
+    /// <summary>The multiple of I that the other operators add up to.</summary>
+    public double Shift(ReadOnlySpan<double> weights)
+    {
+        double sum = 0;
+        for (int i = 0; i < weights.Length; i++)
+        {
+            sum += weights[i] * (operators[i].Source.Tightness ?? 0);
+        }
+        return sum;
+    }
+
+    /// <summary>result = Hx.</summary>
+    public void Apply(ReadOnlySpan<double> weights, Field<T> x, Field<T> result)
+    {
+        backend.Set(result, new(Shift(weights), x));
+        foreach (int i in Loose)
+        {
+            var y = Image(i);
+            operators[i].Apply(x, y);
+            backend.Set(y, new(weights[i], y));
+            operators[i].AddAdjoint(y, result);
+        }
+    }
+
+    /// <summary>result = KᵢᵀKᵢx.</summary>
+    public void Gram(int i, Field<T> x, Field<T> result) => operators[i].Gram(x, Image(i), result);
+
+    public Spectrum<T> In(Basis basis) => spectra[(int)basis] ??= new(this, basis);
+
+    /// <summary>The bases worth trying, each probed only when it is reached.</summary>
+    public IEnumerable<Spectrum<T>> Spectra() =>
+        (Grid is null || Loose.Length == 0 ? [Basis.Samples] : new[] { Basis.Cosine, Basis.Fourier, Basis.Samples }).Select(In);
+
+    /// <summary>The basis in which the most operators are diagonal.</summary>
+    public Spectrum<T> Closest() => Spectra().FirstOrDefault(spectrum => spectrum.IsExact) ?? Spectra().MaxBy(s => s.ExactCount)!;
+
+    private Field<T> Image(int i) =>
+        (image ??= backend.Allocate(Loose.Max(k => operators[k].Source.Rows))).Slice(0, operators[i].Source.Rows);
+}

@@ -1,0 +1,133 @@
+using GpuAdmm.Solvers;
+
+namespace GpuAdmm.Splitting;
+
+/// <summary>
+/// Judges the state of a problem, whichever method made it. Each pᵢ is a subgradient at yᵢ, so what is left of the optimality
+/// conditions is Kᵢx = yᵢ and Σ Kᵢᵀpᵢ = 0.
+/// </summary>
+internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Backend<T> backend = problem.Backend;
+    private readonly Field<T> rows = problem.Backend.Allocate(problem.Terms.Append(problem.F).Max(term => term.Map.Source.Rows));
+    private readonly Field<T> force = problem.Backend.Allocate(problem.X.Length);
+    private readonly Dictionary<Term<T>, Field<T>> outside = [];
+    private double firstSize, lastPrimal = double.PositiveInfinity;
+
+    /// <summary>Whether f is strongly convex and every gᵢ finite, so that each state has a finite duality gap.</summary>
+    public bool HasGap { get; } = problem.F.Function.Quadratic?.Weight > 0
+        && problem.Terms.All(term => term.Function.Finiteness == Finiteness.Everywhere);
+
+    public Measurement Measure()
+    {
+        var now = HasGap ? Gap() : Residuals();
+        double size = backend.Norm(problem.X);
+        firstSize = firstSize > 0 ? firstSize : size;
+        bool hasDiverged = !double.IsFinite(size) || double.IsNaN(now.Error) || size > 1e12 * firstSize;
+        return hasDiverged ? now with { Verdict = Status.Diverged } : now;
+    }
+
+    // G = Σ [g(Kx) − g(y) − ⟨p, Kx − y⟩] + ½w‖x − c + Σ Kᵀp / w‖², as g*(p) = ⟨p, y⟩ − g(y).
+    private Measurement Gap()
+    {
+        var (x, f) = (problem.Solution, problem.F.Function.Quadratic!.Value);
+        double objective = problem.F.Function.Value(x), ofTerms = 0;
+        backend.Clear(force);
+        foreach (var term in problem.All.Where(term => term != problem.F))
+        {
+            var image = ImageOf(term, x);
+            double value = term.Function.Value(image);
+            objective += value;
+            term.Map.AddAdjoint(Subgradient(term, image), force);
+            if (term.Role == Role.Split)
+            {
+                backend.Add(image, -1, term.Split);
+                ofTerms += value - term.Function.Value(term.Split) - backend.Dot(term.Multiplier, image);
+            }
+        }
+        backend.Set(force, f.Minimiser(force));
+        var apart = backend.Compare(x, force);
+        double ofF = f.Weight / 2 * apart.Distance * apart.Distance;
+        // An optimum of 0 is approached only to rounding, which no relative gap can see.
+        double rounding = f.Weight * Math.Pow(4 * Precision<T>.Epsilon * apart.First, 2);
+        return Measurement.OfGap(objective, Math.Max(ofTerms, 0) + ofF - rounding);
+    }
+
+    private Measurement Residuals()
+    {
+        double objective = 0, primal = 0, forces = 0;
+        backend.Clear(force);
+        foreach (var term in problem.All)
+        {
+            var image = ImageOf(term, problem.Solution);
+            objective += term.Function.Finiteness switch
+            {
+                Finiteness.Everywhere => term.Function.Value(image),
+                Finiteness.AtProx => term.Function.Value(term.Split),
+                _ => 0,
+            };
+            var p = Subgradient(term, image);
+            var (size, apart) = (backend.Norm(p), backend.Compare(image, term.Role == Role.Split ? term.Split : image));
+            double weight = term.Role == Role.Folded ? term.Function.Quadratic!.Value.Weight : term.Penalty;
+            // The last scale of each residual serves where the others vanish at the optimum.
+            primal = Math.Max(primal, Ratio(apart.Distance, Math.Max(Math.Max(apart.First, apart.Second), 0.01 * size / weight)));
+            term.Map.Adjoint(p, problem.Work);
+            backend.Add(force, 1, problem.Work);
+            double floor = Math.Sqrt(term.Gain) * Math.Max(0.01 * size, Math.Cbrt(Precision<T>.Epsilon) * weight * apart.First);
+            forces = Math.Max(forces, Math.Max(backend.Norm(problem.Work), floor));
+        }
+        double dual = Ratio(backend.Norm(force), forces);
+        bool isStuck = primal > 0.9 * lastPrimal && primal > Math.Sqrt(Precision<T>.Epsilon);
+        lastPrimal = primal;
+        return new(objective, Math.Max(primal, dual), IsGap: false, Verdict: isStuck && IsInfeasible() ? Status.Infeasible : null);
+    }
+
+    // φ(x) = ½ Σ ρ·dist²(Kx, set) is convex, so no feasible point lies nearer to x than 2φ / ‖∇φ‖.
+    private bool IsInfeasible()
+    {
+        double twice = 0, stiffness = 0;
+        backend.Clear(force);
+        foreach (var term in problem.Splits.Where(term => term.Function.Finiteness == Finiteness.Indicator))
+        {
+            var nearest = ImageOf(term, problem.X);
+            term.Function.Prox(nearest, 1);
+            var away = outside[term] = outside.TryGetValue(term, out var kept) ? kept : term.Allocate();
+            term.Map.Apply(problem.X, away);
+            backend.Set(away, term.Penalty, away, -term.Penalty, nearest);
+            twice += Math.Pow(backend.Norm(away), 2) / term.Penalty;
+            stiffness += term.Penalty * term.Gain;
+            term.Map.AddAdjoint(away, force);
+        }
+        if (twice == 0)
+        {
+            return false;
+        }
+        if (problem.F is { Role: Role.Direct, Function.Finiteness: Finiteness.Indicator })
+        {
+            // x is held inside f's set, so only the projected gradient counts.
+            backend.Set(force, 1, problem.X, -1 / stiffness, force);
+            problem.F.Function.Prox(force, 1);
+            backend.Set(force, stiffness, problem.X, -stiffness, force);
+        }
+        double reach = Math.Max(backend.Norm(problem.X), Math.Sqrt(twice / stiffness));
+        return twice > (Precision<T>.IsDouble ? 1e5 : 1e3) * reach * backend.Norm(force);
+    }
+
+    private static double Ratio(double residual, double scale) => residual == 0 ? 0 : residual / scale;
+
+    private Field<T> ImageOf(Term<T> term, Field<T> x)
+    {
+        var image = rows.Slice(0, term.Map.Source.Rows);
+        term.Map.Apply(x, image);
+        return image;
+    }
+
+    private Field<T> Subgradient(Term<T> term, Field<T> image)
+    {
+        if (term is { Role: Role.Folded, Function.Quadratic: { } quadratic })
+        {
+            backend.Set(term.Multiplier, quadratic.Offset(quadratic.Weight, image));
+        }
+        return term.Multiplier;
+    }
+}
