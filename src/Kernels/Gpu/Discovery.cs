@@ -1,6 +1,64 @@
+using System.Runtime.InteropServices;
+using ILGPU;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+using ILGPU.Runtime.CPU;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+
 namespace GpuAdmm.Kernels;
 
+/// <summary>Asks the drivers for their devices, the unusable ones too. It needs no ILGPU context.</summary>
 internal static class Discovery
 {
-    public static IReadOnlyList<Adapter> Find(string kind) => [Adapter.Missing(kind, "this build has no back end for it")];
+    static Discovery()
+    {
+        try
+        {
+            NativeLibrary.SetDllImportResolver(typeof(Context).Assembly, (name, _, _) =>
+                name is "cuda" or "OpenCL" ? Drivers.Load(name.ToLowerInvariant()) : 0);
+        }
+        catch (InvalidOperationException)
+        {
+            // An assembly takes one resolver, and the host program has set its own.
+        }
+    }
+
+    public static IReadOnlyList<Adapter> Find(string kind) => kind switch
+    {
+        "cuda" => [.. CudaDevice.GetDevices(_ => true).Cast<CudaDevice>().Select(Describe)],
+        "opencl" => [.. CLDevice.GetDevices(_ => true).Cast<CLDevice>().Select(Describe)],
+        _ => [Emulator(groupSize: 2)],
+    };
+
+    /// <summary>ILGPU's emulator, with a thread of the host for each thread of a group. The group size is even.</summary>
+    public static GpuAdapter Emulator(int groupSize) => new(
+        new(Device.Parse("emulator"), "ILGPU's emulator, for debugging") { Memory = HostMemory.Total, SupportsDouble = true },
+        new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: groupSize / 2, numMultiprocessors: 1));
+
+    private static GpuAdapter Describe(CudaDevice device, int index) => new(
+        new(Device.Parse($"cuda:{index}"), device.Name)
+        {
+            Memory = device.MemorySize,
+            IsGpu = true,
+            SupportsDouble = true,
+            Problem = device.Architecture is null ? "ILGPU does not know its architecture"
+                : device.InstructionSet is not { } set || !PTXCodeGenerator.SupportedInstructionSets.Contains(set)
+                    ? $"ILGPU does not support its driver, for CUDA {device.DriverVersion}"
+                : null,
+        },
+        device);
+
+    private static GpuAdapter Describe(CLDevice device, int index) => new(
+        new(Device.Parse($"opencl:{index}"), device.Name.Trim('\0', ' '))
+        {
+            Memory = device.MemorySize,
+            IsGpu = device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU),
+            SupportsDouble = device.Capabilities.Float64,
+            Problem = device.CLStdVersion < CLBackend.MinimumVersion ? $"it has {device.DeviceVersion}, and ILGPU needs 2.0"
+                : !device.Capabilities.GenericAddressSpace ? "its driver lacks the generic address space, which ILGPU needs"
+                : device.MaxSharedMemoryPerGroup < GpuAdapter.SharedBytes ? "it has less than 32 KB of shared memory"
+                : null,
+        },
+        device);
 }

@@ -1,0 +1,82 @@
+using System.Reflection;
+using System.Reflection.Emit;
+using ILGPU;
+using ILGPU.Backends;
+using ILGPU.Backends.EntryPoints;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Runtime;
+
+namespace GpuAdmm.Kernels;
+
+internal delegate void Launcher<T, TRoutine>(AcceleratorStream stream, KernelConfig config, ArrayView<T> arena, TRoutine routine)
+    where T : unmanaged;
+
+/// <summary>The process's one ILGPU context. Its tables are not safe for two threads, so all who use it take turns here.</summary>
+internal static class Compiler
+{
+    private static readonly Lock Gate = new();
+
+    private static Context Context => field ??= CreateContext();
+
+    public static Accelerator Start(ILGPU.Runtime.Device hardware)
+    {
+        lock (Gate)
+        {
+            return hardware.CreateAccelerator(Context);
+        }
+    }
+
+    public static Launcher<T, TRoutine> Load<T, TRoutine>(Accelerator accelerator)
+        where T : unmanaged, IFloatingPointIeee754<T> where TRoutine : unmanaged, IRoutine<T>
+    {
+        lock (Gate)
+        {
+            var kernel = Compile(_ => accelerator.GetBackend(), typeof(T), typeof(TRoutine));
+            return accelerator.LoadKernel(kernel).CreateLauncherDelegate<Launcher<T, TRoutine>>();
+        }
+    }
+
+    /// <summary>Translates a routine for a target, which needs no driver.</summary>
+    public static CompiledKernel Compile(Func<Context, Backend> target, Type precision, Type routine)
+    {
+        var entry = typeof(Compiler).GetMethod(nameof(Enter), BindingFlags.Public | BindingFlags.Static)!;
+        lock (Gate)
+        {
+            var kernel = target(Context).Compile(
+                EntryPointDescription.FromExplicitlyGroupedKernel(entry.MakeGenericMethod(precision, routine)),
+                new KernelSpecialization(maxNumThreadsPerGroup: null, minNumGroupsPerMultiprocessor: null));
+            return kernel is CLCompiledKernel openCL
+                ? new CLCompiledKernel(
+                    Context, (SeparateViewEntryPoint)EntryPointOf(kernel), null, OpenCLSource.Mend(openCL.Source), openCL.CVersion)
+                : kernel;
+        }
+    }
+
+    /// <summary>The entry point of every launch.</summary>
+    public static void Enter<T, TRoutine>(ArrayView<T> arena, TRoutine routine)
+        where T : unmanaged, IFloatingPointIeee754<T> where TRoutine : unmanaged, IRoutine<T> => routine.Execute(new(arena));
+
+    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_EntryPoint")]
+    private static extern EntryPoint EntryPointOf(CompiledKernel kernel);
+
+    // Everything is inlined: ILGPU reaches shared memory from a function through a global variable, which groups race for.
+    private static Context CreateContext()
+    {
+        Substitutes.Register();
+        var context = Context.Create(builder => builder.Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled));
+        RevealKernels(context.RuntimeSystem);
+        return context;
+    }
+
+    // The glue that ILGPU emits names the kernels, which are private types of this assembly and its friends.
+    private static void RevealKernels(RuntimeSystem runtime)
+    {
+        using var scope = runtime.DefineRuntimeStruct(out var type);
+        var kernels = typeof(Compiler).Assembly;
+        var friends = kernels.GetCustomAttributes<InternalsVisibleToAttribute>().Select(friend => friend.AssemblyName);
+        foreach (string? name in friends.Append(kernels.GetName().Name))
+        {
+            ((AssemblyBuilder)type.Assembly).SetCustomAttribute(new(typeof(IgnoresAccessChecksToAttribute).GetConstructors()[0], [name]));
+        }
+    }
+}

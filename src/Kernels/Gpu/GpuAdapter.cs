@@ -1,0 +1,110 @@
+using ILGPU;
+using ILGPU.Runtime;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+
+namespace GpuAdmm.Kernels;
+
+/// <summary>
+/// An ILGPU accelerator and its loaded kernels, which all its back ends share. It starts on first use, and lives as long as
+/// the process.
+/// </summary>
+internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware) : Adapter(info)
+{
+    /// <summary>The limits that every real GPU meets. Drivers for CPUs allow far more, which would hide mistakes.</summary>
+    public const int LargestGroup = 256, SharedBytes = 32 * 1024;
+
+    // ILGPU's own cache holds kernels weakly.
+    private readonly Dictionary<Type, Delegate> kernels = [];
+
+    // A launch sets its arguments on the shared kernel object, one call at a time.
+    private readonly Lock gate = new();
+    private Accelerator? accelerator;
+    private long held;
+
+    /// <summary>The threads in every group. Some drivers compile a kernel again for each new size.</summary>
+    public int GroupSize { get; } = Math.Min(LargestGroup, Math.Min(hardware.MaxNumThreadsPerGroup, hardware.MaxGroupSize.X));
+
+    /// <summary>Whether each group costs so much that a few long ones are better.</summary>
+    public bool IsEmulator => hardware.AcceleratorType == AcceleratorType.CPU;
+
+    private Accelerator Accelerator => accelerator ??= Compiler.Start(hardware);
+
+    public AcceleratorStream CreateStream() => Locked(() => Accelerator.CreateStream());
+
+    /// <summary>A buffer of the bytes wanted, or fewer if memory is short, but at least those needed.</summary>
+    public MemoryBuffer Allocate(long needed, long wanted) => Locked(() =>
+    {
+        long free = FreeBytes();
+        var buffer = needed <= free ? Accelerator.AllocateRaw(Math.Min(wanted, free), elementSize: 1) : throw Shortage(needed, free);
+        held += buffer.LengthInBytes;
+        return buffer;
+    });
+
+    public void Release(AcceleratorObject? resource)
+    {
+        lock (gate)
+        {
+            held -= (resource as MemoryBuffer)?.LengthInBytes ?? 0;
+            try
+            {
+                resource?.Dispose();
+            }
+            catch (AcceleratorException)
+            {
+                // After a fault a driver refuses even this, and the first error is the one to report.
+            }
+        }
+    }
+
+    public void Launch<T, TRoutine>(AcceleratorStream stream, int groups, ArrayView<T> arena, TRoutine routine)
+        where T : unmanaged, IFloatingPointIeee754<T> where TRoutine : unmanaged, IRoutine<T>
+    {
+        try
+        {
+            lock (gate)
+            {
+                if (!kernels.TryGetValue(typeof(TRoutine), out var kernel))
+                {
+                    kernels[typeof(TRoutine)] = kernel = Compiler.Load<T, TRoutine>(Accelerator);
+                }
+                ((Launcher<T, TRoutine>)kernel)(stream, new KernelConfig(groups, GroupSize), arena, routine);
+            }
+        }
+        catch (Exception failure) when (failure is not DeviceException)
+        {
+            throw Failure(failure);
+        }
+    }
+
+    public DeviceException Failure(Exception cause) => new(
+        $"The driver of {Info.Device} failed: "
+        + (cause is CLException { Error: var code } ? code.ToString() : cause.GetBaseException().Message.TrimEnd('.')) + ".",
+        cause);
+
+    // OpenCL cannot say what is free, and caps the size of one buffer. The tenth left over is for the driver and the display.
+    protected override long FreeBytes() => Locked(() => Math.Max(0, hardware switch
+    {
+        CudaDevice => ((CudaAccelerator)Accelerator).GetFreeMemory() / 10 * 9,
+        CLDevice device => Math.Min(
+            device.GetDeviceInfo<long>(CLDeviceInfoType.CL_DEVICE_MAX_MEM_ALLOC_SIZE), Info.Memory / 10 * 9 - held),
+        _ => HostMemory.Available,
+    }));
+
+    protected override Backend<T> Create<T>() => new GpuBackend<T>(this);
+
+    private TResult Locked<TResult>(Func<TResult> call)
+    {
+        try
+        {
+            lock (gate)
+            {
+                return call();
+            }
+        }
+        catch (Exception failure) when (failure is not DeviceException)
+        {
+            throw Failure(failure);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using ILGPU;
+
+namespace GpuAdmm.Kernels;
+
+/// <summary>A grid, cut into one run of sites for each group. The cut depends on nothing else, so sums repeat bit for bit.</summary>
+internal readonly struct Walk
+{
+    public readonly Divisor Width, Height, Depth;
+    public readonly int Channels, Sites, SitesInGroup;
+
+    public Walk(Grid grid, int groupSize, int mostGroups, int leastVisits)
+    {
+        (Width, Height, Depth) = (Divisor.Of(Math.Max(1, grid.Width)), Divisor.Of(grid.Height), Divisor.Of(grid.Depth));
+        (Channels, Sites) = (grid.Channels, (int)grid.Sites);
+        SitesInGroup = groupSize * Math.Max(leastVisits, (Sites - 1) / groupSize / mostGroups + 1);
+    }
+
+    public int Groups => (Sites - 1) / SitesInGroup + 1;
+}
+
+/// <summary>A kernel at every site.</summary>
+internal readonly struct Sweep<T, TKernel>(Walk walk, TKernel kernel) : IRoutine<T>
+    where T : unmanaged, IFloatingPointIeee754<T> where TKernel : unmanaged, IKernel<T>
+{
+    public void Execute(Arena<T> arena) => new GpuSite<T>(arena, walk).Visit(kernel);
+}
+
+/// <summary>A kernel at every site, and each group's tallies, folded in a fixed order: by thread, by strand, by group.</summary>
+internal readonly struct SummingSweep<T, TKernel>(Walk walk, TKernel kernel, Field<T> partials) : IRoutine<T>
+    where T : unmanaged, IFloatingPointIeee754<T> where TKernel : unmanaged, IKernel<T>
+{
+    private const int Tallies = GpuSite<T>.Tallies, Strands = 16;
+
+    public void Execute(Arena<T> arena)
+    {
+        var byThread = SharedMemory.Allocate<Scalar<T>>(Tallies * GpuAdapter.LargestGroup);
+        var byStrand = SharedMemory.Allocate<Scalar<T>>(Tallies * Strands);
+        var site = new GpuSite<T>(arena, walk);
+        site.Visit(kernel);
+        int thread = Group.IdxX, threads = Group.DimX, mine = thread * Tallies;
+        byThread[mine] = site.A;
+        byThread[mine + 1] = site.B;
+        byThread[mine + 2] = site.C;
+        byThread[mine + 3] = site.D;
+        byThread[mine + 4] = site.Peak;
+        Group.Barrier();
+        for (int first = thread; first < Tallies * Strands; first += threads)
+        {
+            byStrand[first] = Fold(byThread, first, Tallies * Strands, Tallies * threads);
+        }
+        Group.Barrier();
+        for (int first = thread; first < Tallies; first += threads)
+        {
+            arena.At(partials, ILGPU.Grid.IdxX * Tallies + first) = Fold(byStrand, first, Tallies, Tallies * Strands).Value;
+        }
+    }
+
+    private static Scalar<T> Fold(ArrayView<Scalar<T>> tallies, int first, int step, int end)
+    {
+        Scalar<T> sum = Scalar<T>.Zero, peak = Scalar<T>.Zero;
+        for (int i = first; i < end; i += step)
+        {
+            sum += tallies[i];
+            peak = Scalar<T>.Max(tallies[i], peak);
+        }
+        return first % Tallies == Tallies - 1 ? peak : sum;
+    }
+}
