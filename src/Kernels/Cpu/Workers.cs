@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 
 namespace GpuAdmm.Kernels;
 
@@ -10,20 +11,20 @@ internal interface IJob
 
 /// <summary>
 /// Persistent threads for passes that last microseconds. Each worker starts on its own share of the tasks, so it meets the
-/// same rows in every pass and finds them in its cache; then it helps the others. Nothing is allocated.
+/// same rows in every pass and finds them in its cache. Moving rows between caches costs more than a short wait, so it
+/// helps only a worker that is absent or far behind, and from the far end of that share. Nothing is allocated.
 /// </summary>
 internal static unsafe class Workers
 {
     private const int Closed = int.MinValue;
-    private const int CursorPitch = 32;     // one cache line apart, with its prefetched twin
 
     private static readonly long SpinTicks = Stopwatch.Frequency / 4000;
-    private static readonly int[] Cursors = new int[(Environment.ProcessorCount + 1) * CursorPitch];
+    private static readonly Share[] Shares = new Share[Environment.ProcessorCount];
     private static readonly object Bell = new();
 
     private static delegate*<void*, int, int, void> run;
     private static void* job;
-    private static int tasks, shares, started, owned, generation, sleepers;
+    private static int shares, started, owned, generation, sleepers;
 
     // The helpers inside the current job, plus Closed once no more may enter.
     private static int inside = Closed;
@@ -56,16 +57,12 @@ internal static unsafe class Workers
     private static void Invoke<TJob>(void* work, int task, int worker) where TJob : struct, IJob =>
         Unsafe.AsRef<TJob>(work).Run(task, worker);
 
-    private static int StartOf(int share) => (int)((long)tasks * share / shares);
-
-    private static ref int Cursor(int share) => ref Cursors[(share + 1) * CursorPitch];
-
     private static void Open(int count, int threads)
     {
-        (tasks, shares) = (count, threads);
-        for (int share = 0; share < shares; share++)
+        shares = threads;
+        for (long share = 0; share < shares; share++)
         {
-            Cursor(share) = StartOf(share);
+            Shares[share].Reset((int)(count * share / shares), (int)(count * (share + 1) / shares));
         }
         Interlocked.Add(ref inside, Closed);
         Interlocked.Increment(ref generation);
@@ -98,8 +95,7 @@ internal static unsafe class Workers
     {
         for (int turn = 0; turn < shares; turn++)
         {
-            int share = (worker + turn) % shares, end = StartOf(share + 1);
-            for (int task; (task = Interlocked.Increment(ref Cursor(share)) - 1) < end;)
+            while (Shares[(worker + turn) % shares].TryTake(asOwner: turn == 0, out int task))
             {
                 run(job, task, worker);
             }
@@ -154,6 +150,35 @@ internal static unsafe class Workers
         else
         {
             Thread.SpinWait(1);
+        }
+    }
+
+    /// <summary>The tasks left of one share, on cache lines of its own.</summary>
+    [StructLayout(LayoutKind.Explicit, Size = 256)]
+    private struct Share
+    {
+        [FieldOffset(128)] private long range;
+        [FieldOffset(136)] private int first;
+        [FieldOffset(140)] private int reserved;
+
+        public void Reset(int start, int end) => (range, first, reserved) = ((long)end << 32 | (uint)start, start, (end - start) / 3 + 1);
+
+        [MethodImpl(AggressiveInlining)]
+        public bool TryTake(bool asOwner, out int task)
+        {
+            for (long seen = Volatile.Read(ref range); ; seen = Volatile.Read(ref range))
+            {
+                int next = (int)seen, end = (int)(seen >> 32);
+                task = asOwner ? next : end - 1;
+                if (end - next <= (asOwner || next == first ? 0 : reserved))
+                {
+                    return false;
+                }
+                if (Interlocked.CompareExchange(ref range, asOwner ? seen + 1 : seen - (1L << 32), seen) == seen)
+                {
+                    return true;
+                }
+            }
         }
     }
 }

@@ -1,47 +1,54 @@
 namespace GpuAdmm.Kernels;
 
 /// <summary>
-/// The Poisson solve on the CPU: cosine transforms along every axis but the slowest, and a tridiagonal sweep along that one.
+/// The Poisson solve on the CPU: cosine transforms along every axis but the slowest, and a tridiagonal solve along that one.
 /// A strip of rows goes from the source through the transform while it is in cache, and comes back to the sink the same way.
-/// In between, the spectrum lies in panels a few vectors wide, so that the sweep reads consecutive memory.
+/// In between, the spectrum lies in panels a few vectors wide. In an image each strip is one segment of the tridiagonal
+/// solve; in a volume each slab of slices is.
 /// </summary>
 internal sealed unsafe class CpuPoisson<T, V> : PoissonSolver<T>
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>
 {
-    private const int PanelVectors = Tridiagonal<T, V>.Vectors;
+    private const int PanelVectors = Tridiagonal<T, V>.Vectors, SlabSlices = 16;
 
     private readonly Grid grid;
-    private readonly Spacing spacing;
-    private readonly int threads, strips, panels, pitch;
-    private readonly long panelSize;
+    private readonly int threads, strips, panels, pitch, extent, segment, segments, across, blockStrips;
+    private readonly long panelSize, imageRows;
+    private readonly double stepSquared;
     private readonly LineTransform<T, V> alongX;
     private readonly LineTransform<T, V>? alongY;
     private readonly LineScratch<T, V> scratch;
-    private readonly V* spectrum;
+    private readonly V* spectrum, ends;
     private readonly T* eigenvaluesX;
     private readonly double* eigenvaluesY;
+    private double rho;
 
     public CpuPoisson(Grid grid, Spacing spacing, NativeHeap heap, int threads)
     {
-        (this.grid, this.spacing) = (grid, spacing);
-        strips = (int)((grid.Rows - 1) / StripRows + 1);
-        this.threads = Math.Min(threads, strips);
+        var slowest = grid.Depth > 1 ? Axis.Z : Axis.Y;
+        (this.grid, extent, stepSquared) = (grid, grid.Extent(slowest), spacing[slowest] * spacing[slowest]);
+        (segment, across, alongY) = grid.Depth > 1 ? (SlabSlices, grid.Height, new LineTransform<T, V>(grid.Height, heap)) : (StripRows, 1, null);
+        segments = (extent - 1) / segment + 1;
+        imageRows = (long)grid.Height * grid.Depth;
+        strips = (int)((imageRows - 1) / StripRows + 1);
+        this.threads = Math.Min(threads, strips * grid.Batch);
         panels = (grid.Width - 1) / PanelWidth + 1;
-        // The odd vector in each pitch keeps rows, and panels, out of each other's cache sets.
-        pitch = panels * PanelWidth + V.Count;
-        panelSize = (long)strips * StripRows * PanelVectors + 17;
+        // The odd vectors in each pitch keep rows, and panels, out of each other's cache sets.
+        pitch = Math.Max(panels, 2) * PanelWidth + V.Count;
+        blockStrips = alongY is null ? 1 : strips;
+        panelSize = (long)blockStrips * StripRows * PanelVectors + 1;
         alongX = new(grid.Width, heap);
-        alongY = grid.Depth > 1 ? new(grid.Height, heap) : null;
         scratch = new(Math.Max(alongX.Capacity, alongY?.Capacity ?? 0), pitch, this.threads, heap);
-        spectrum = heap.Allocate<V>(panels * panelSize);
+        spectrum = heap.Allocate<V>(grid.Batch * strips / blockStrips * panelSize * panels);
+        ends = heap.Allocate<V>((long)grid.Batch * segments * panels * across * Tridiagonal<T, V>.Ends);
         eigenvaluesX = heap.Allocate<T>(pitch);
-        for (int k = 0; k < pitch; k++)
+        for (int k = 0; k < grid.Width; k++)
         {
-            eigenvaluesX[k] = T.CreateTruncating(spacing.Eigenvalue(Axis.X, Math.Min(k, grid.Width), grid.Width));
+            eigenvaluesX[k] = T.CreateTruncating(spacing.Eigenvalue(Axis.X, k, grid.Width));
         }
-        eigenvaluesY = heap.Allocate<double>(Across);
-        for (int k = 0; k < Across; k++)
+        eigenvaluesY = heap.Allocate<double>(across);
+        for (int k = 0; k < across; k++)
         {
             eigenvaluesY[k] = spacing.Eigenvalue(Axis.Y, k, grid.Height);
         }
@@ -51,72 +58,49 @@ internal sealed unsafe class CpuPoisson<T, V> : PoissonSolver<T>
 
     private static int StripRows => 2 * V.Count;
 
-    /// <summary>The sweeps in one panel of one image: one for each frequency along y in a volume.</summary>
-    private int Across => grid.Depth > 1 ? grid.Height : 1;
-
     public override void Solve<TSource, TSink>(double rho, TSource source, TSink sink)
     {
-        int slices = alongY is null ? 0 : grid.Depth * grid.Batch * panels;
+        this.rho = rho;
+        int slabs = alongY is null ? 0 : grid.Batch * segments * panels;
         for (int channel = 0; channel < grid.Channels; channel++)
         {
-            Workers.For(strips, threads, new Analyse<TSource>(this, source, channel));
-            Workers.For(slices, threads, new Columns(this, inverse: false));
-            Workers.For(grid.Batch * panels * Across, threads, new Sweep(this, rho));
-            Workers.For(slices, threads, new Columns(this, inverse: true));
-            Workers.For(strips, threads, new Synthesise<TSink>(this, sink, channel));
+            Workers.For(grid.Batch * strips, threads, new Analyse<TSource>(this, source, channel));
+            Workers.For(slabs, threads, new Slab(this, inverse: false));
+            Workers.For(grid.Batch * panels * across, threads, new Link(this));
+            Workers.For(slabs, threads, new Slab(this, inverse: true));
+            Workers.For(grid.Batch * strips, threads, new Synthesise<TSink>(this, sink, channel));
         }
     }
 
+    /// <summary>A strip's rows in one panel. The panels of one strip lie together, or in a volume those of all its strips.</summary>
     [MethodImpl(AggressiveInlining)]
-    private V* Panel(int panel, long line) => spectrum + panel * panelSize + line * PanelVectors;
+    private V* Panel(int strip, int panel) =>
+        spectrum + ((long)(strip / blockStrips) * panels + panel) * panelSize + (long)(strip % blockStrips) * StripRows * PanelVectors;
+
+    /// <summary>The ends of a segment, counted on through the batch, at one panel and one frequency along y.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private V* Ends(long segment, int panel, int k) => ends + ((segment * panels + panel) * across + k) * Tridiagonal<T, V>.Ends;
+
+    [MethodImpl(AggressiveInlining)]
+    private int LengthOf(int part) => Math.Min(segment, extent - part % segments * segment);
+
+    [MethodImpl(AggressiveInlining)]
+    private Tridiagonal<T, V> System(int panel, int k) => new((V*)eigenvaluesX + panel * PanelVectors,
+        T.CreateTruncating(rho), T.CreateTruncating(1 + rho * eigenvaluesY[k]), T.CreateTruncating(rho / stepSquared));
 
     /// <summary>The rows that fill the real (0) or the imaginary (1) part of a strip.</summary>
     [MethodImpl(AggressiveInlining)]
     private Patch Half(int strip, int part)
     {
-        long first = (long)strip * StripRows + part * V.Count;
-        return new(first, Math.Clamp(grid.Rows, first, first + V.Count), 0, grid.Width);
+        long start = strip / strips * imageRows, first = start + (long)(strip % strips) * StripRows + part * V.Count;
+        return new(first, Math.Clamp(start + imageRows, first, first + V.Count), 0, grid.Width);
     }
 
     /// <summary>A field whose rows, spread to the pitch, put the patch at the start of the scratch.</summary>
     [MethodImpl(AggressiveInlining)]
-    private Field<T> Window(T* rows, Patch patch) => new((long)(rows - patch.FirstLine * pitch), 0);
+    private Field<T> Window(int worker, Patch patch) => new((long)(scratch.Rows(worker) - patch.FirstLine * pitch), 0);
 
-    private readonly struct Analyse<TSource>(CpuPoisson<T, V> plan, TSource source, int channel) : IJob
-        where TSource : unmanaged, ISource<T>
-    {
-        [MethodImpl(AggressiveInlining)]
-        public void Run(int task, int worker)
-        {
-            T* rows = plan.scratch.Rows(worker);
-            for (int part = 0; part < 2; part++)
-            {
-                var patch = plan.Half(task, part);
-                Produce<T, TSource> kernel = new(source, channel, plan.Window(rows, patch), plan.pitch - plan.grid.Width);
-                patch.Apply<T, V, Produce<T, TSource>>(plan.grid, kernel);
-                plan.TakeRows(worker, part, (int)(patch.EndLine - patch.FirstLine));
-            }
-            plan.StoreSpectrum(task, worker);
-        }
-    }
-
-    private readonly struct Synthesise<TSink>(CpuPoisson<T, V> plan, TSink sink, int channel) : IJob where TSink : unmanaged, ISink<T>
-    {
-        [MethodImpl(AggressiveInlining)]
-        public void Run(int task, int worker)
-        {
-            T* rows = plan.scratch.Rows(worker);
-            V* line = plan.LoadSpectrum(task, worker);
-            for (int part = 0; part < 2; part++)
-            {
-                var patch = plan.Half(task, part);
-                Transposer<T, V>.Gather(line + part, plan.alongX.CosineSamples, rows, plan.pitch, plan.grid.Width);
-                Consume<T, TSink> kernel = new(sink, channel, plan.Window(rows, patch), plan.pitch - plan.grid.Width);
-                patch.Apply<T, V, Consume<T, TSink>>(plan.grid, kernel);
-            }
-        }
-    }
-
+    [MethodImpl(AggressiveOptimization)]
     private void TakeRows(int worker, int part, int count)
     {
         // Rows share a complex transform in pairs, so a stale one would leave its rounding in the result.
@@ -127,63 +111,111 @@ internal sealed unsafe class CpuPoisson<T, V> : PoissonSolver<T>
     [MethodImpl(AggressiveOptimization)]
     private void StoreSpectrum(int strip, int worker)
     {
-        var line = scratch.Line(worker);
-        alongX.Run(line, cosine: true, inverse: false);
-        for (int panel = 0; panel < panels; panel++)
+        V* line = (V*)scratch.Line(worker);
+        alongX.Run(scratch.Line(worker), cosine: true, inverse: false);
+        for (int panel = 0, length = LengthOf(strip); panel < panels; panel++)
         {
-            for (int part = 0; part < 2; part++)
+            V* rows = Panel(strip, panel);
+            int* places = alongX.Frequencies + panel * PanelWidth;
+            Transposer<T, V>.Gather(line, places, (T*)rows, PanelWidth, PanelWidth);
+            Transposer<T, V>.Gather(line + 1, places, (T*)(rows + V.Count * PanelVectors), PanelWidth, PanelWidth);
+            if (alongY is null)
             {
-                T* rows = (T*)Panel(panel, Half(strip, part).FirstLine);
-                Transposer<T, V>.Gather((V*)line + part, alongX.Frequencies + panel * PanelWidth, rows, PanelWidth, PanelWidth);
+                System(panel, 0).Summarise(rows, PanelVectors, length, Ends(strip, panel, 0));
             }
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private V* LoadSpectrum(int strip, int worker)
+    private void LoadSpectrum(int strip, int worker)
     {
-        var line = scratch.Line(worker);
-        for (int panel = 0; panel < panels; panel++)
+        V* line = (V*)scratch.Line(worker), solved = (V*)scratch.Rows(worker);
+        for (int panel = 0, length = LengthOf(strip); panel < panels; panel++)
+        {
+            V* rows = Panel(strip, panel);
+            if (alongY is null)
+            {
+                System(panel, 0).Finish(rows, solved, PanelVectors, length, Ends(strip, panel, 0), rows + panelSize);
+                new Span<V>(solved + length * PanelVectors, (StripRows - length) * PanelVectors).Clear();
+                rows = solved;
+            }
+            int* places = alongX.Frequencies + panel * PanelWidth;
+            Transposer<T, V>.Scatter((T*)rows, PanelWidth, PanelWidth, line, places);
+            Transposer<T, V>.Scatter((T*)(rows + V.Count * PanelVectors), PanelWidth, PanelWidth, line + 1, places);
+        }
+        alongX.Run(scratch.Line(worker), cosine: true, inverse: true);
+    }
+
+    private readonly struct Analyse<TSource>(CpuPoisson<T, V> plan, TSource source, int channel) : IJob
+        where TSource : unmanaged, ISource<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        public void Run(int task, int worker)
         {
             for (int part = 0; part < 2; part++)
             {
-                T* rows = (T*)Panel(panel, Half(strip, part).FirstLine);
-                Transposer<T, V>.Scatter(rows, PanelWidth, PanelWidth, (V*)line + part, alongX.Frequencies + panel * PanelWidth);
+                var patch = plan.Half(task, part);
+                Produce<T, TSource> kernel = new(source, channel, plan.Window(worker, patch), plan.pitch - plan.grid.Width);
+                patch.Apply<T, V, Produce<T, TSource>>(plan.grid, kernel);
+                plan.TakeRows(worker, part, (int)(patch.EndLine - patch.FirstLine));
             }
+            plan.StoreSpectrum(task, worker);
         }
-        alongX.Run(line, cosine: true, inverse: true);
-        return (V*)line;
     }
 
-    /// <summary>The transform along y, in one panel of one slice of a volume.</summary>
-    private readonly struct Columns(CpuPoisson<T, V> plan, bool inverse) : IJob
+    private readonly struct Synthesise<TSink>(CpuPoisson<T, V> plan, TSink sink, int channel) : IJob
+        where TSink : unmanaged, ISink<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        public void Run(int task, int worker)
+        {
+            plan.LoadSpectrum(task, worker);
+            for (int part = 0; part < 2; part++)
+            {
+                var patch = plan.Half(task, part);
+                V* lines = (V*)plan.scratch.Line(worker) + part;
+                Transposer<T, V>.Gather(lines, plan.alongX.CosineSamples, plan.scratch.Rows(worker), plan.pitch, plan.grid.Width);
+                Consume<T, TSink> kernel = new(sink, channel, plan.Window(worker, patch), plan.pitch - plan.grid.Width);
+                patch.Apply<T, V, Consume<T, TSink>>(plan.grid, kernel);
+            }
+        }
+    }
+
+    private readonly struct Link(CpuPoisson<T, V> plan) : IJob
+    {
+        [MethodImpl(AggressiveInlining)]
+        public void Run(int task, int worker)
+        {
+            int k = task % plan.across, panel = task / plan.across % plan.panels, image = task / plan.across / plan.panels;
+            nint stride = (nint)(plan.Ends(1, 0, 0) - plan.ends);
+            plan.System(panel, k).Link(plan.Ends((long)image * plan.segments, panel, k), stride, plan.extent, plan.segment);
+        }
+    }
+
+    /// <summary>One panel of one slab of a volume: the transform along y, and the slab's share of the solve along z.</summary>
+    private readonly struct Slab(CpuPoisson<T, V> plan, bool inverse) : IJob
     {
         [MethodImpl(AggressiveOptimization)]
         public void Run(int task, int worker)
         {
-            var (slice, panel) = Math.DivRem(task, plan.panels);
-            T* first = (T*)plan.Panel(panel, (long)slice * plan.grid.Height);
-            for (int x = 0; x < PanelWidth; x += 2 * V.Count)
+            var (slab, panel) = Math.DivRem(task, plan.panels);
+            int slices = plan.LengthOf(slab), stride = plan.across * PanelVectors;
+            V* first = plan.Panel(slab / plan.segments * plan.strips, panel) + (long)(slab % plan.segments) * SlabSlices * stride;
+            for (int k = 0; inverse && k < plan.across; k++)
             {
-                new Strand<T, V>(first + x, first + x + V.Count, PanelWidth, V.Count, V.Count)
+                V* r = first + k * PanelVectors;
+                plan.System(panel, k).Finish(r, r, stride, slices, plan.Ends(slab, panel, k), r + PanelVectors);
+            }
+            for (int strand = 0; strand < 2 * slices; strand++)
+            {
+                V* columns = first + (long)(strand / 2) * stride + strand % 2 * 2;
+                new Strand<T, V>((T*)columns, (T*)(columns + 1), PanelWidth, V.Count, V.Count)
                     .Transform(plan.alongY!, plan.scratch.Line(worker), cosine: true, inverse);
             }
-        }
-    }
-
-    private readonly struct Sweep(CpuPoisson<T, V> plan, double rho) : IJob
-    {
-        [MethodImpl(AggressiveOptimization)]
-        public void Run(int task, int worker)
-        {
-            var (rest, k) = Math.DivRem(task, plan.Across);
-            var (image, panel) = Math.DivRem(rest, plan.panels);
-            var axis = plan.grid.Depth > 1 ? Axis.Z : Axis.Y;
-            double step = plan.spacing[axis];
-            Tridiagonal<T, V>.Solve(
-                plan.Panel(panel, (long)image * plan.grid.Depth * plan.grid.Height + k), plan.Across * PanelVectors,
-                plan.grid.Extent(axis), (V*)plan.eigenvaluesX + panel * PanelVectors, T.CreateTruncating(rho),
-                T.CreateTruncating(1 + rho * plan.eigenvaluesY[k]), T.CreateTruncating(rho / (step * step)));
+            for (int k = 0; !inverse && k < plan.across; k++)
+            {
+                plan.System(panel, k).Summarise(first + k * PanelVectors, stride, slices, plan.Ends(slab, panel, k));
+            }
         }
     }
 }

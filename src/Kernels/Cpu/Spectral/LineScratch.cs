@@ -5,10 +5,14 @@ internal readonly unsafe struct LineScratch<T, V>(int points, int pitch, int wor
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>
 {
-    private readonly V* memory = heap.Allocate<V>((2L * points + pitch) * workers);
+    // Hardware prefetchers run far past a strided pass, and would drag a neighbour's buffer from core to core.
+    private const int Apart = 256 << 10;
+
+    private readonly long each = 2L * points + pitch + Apart / sizeof(V);
+    private readonly V* memory = heap.Allocate<V>((2L * points + pitch + Apart / sizeof(V)) * workers);
 
     [MethodImpl(AggressiveInlining)]
-    public Complex<T, V>* Line(int worker) => (Complex<T, V>*)(memory + (2L * points + pitch) * worker);
+    public Complex<T, V>* Line(int worker) => (Complex<T, V>*)(memory + each * worker);
 
     [MethodImpl(AggressiveInlining)]
     public T* Rows(int worker) => (T*)(Line(worker) + points);
