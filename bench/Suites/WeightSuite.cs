@@ -1,0 +1,58 @@
+using GpuAdmm.Imaging;
+
+namespace GpuAdmm.Bench;
+
+internal sealed class WeightSuite() : Suite("weight", "What the automatic weight loses against the best one, and what it costs.")
+{
+    private static readonly string[] Tuning = ["camera", "cell", "astronaut", "chelsea", "coffee", "rocket"];
+
+    // None of these had a part in choosing the search's constants.
+    private static readonly string[] HeldOut = ["clock_motion", "coins", "hubble_deep_field", "moon", "motorcycle_left", "page"];
+
+    private static readonly string[] Textures = ["brick", "grass", "gravel"];
+
+    public override void Run(Session session)
+    {
+        var table = new Table("photographs", "σ", "mean loss, dB", "worst loss, dB", "estimate / σ", "mean cost", "worst cost");
+        foreach (var (label, names, clip) in (ReadOnlySpan<(string, string[], bool)>)
+            [("tuning", Tuning, false), ("tuning, 8 bits", Tuning, true), ("held out", HeldOut, false), ("textures", Textures, false)])
+        {
+            Picture[] photos = [.. names.Take(session.Quick ? 1 : names.Length).Select(session.Photo).OfType<Picture>()];
+            foreach (int levels in photos.Length > 0 ? [5, 15, 25, 50] : (int[])[])
+            {
+                var trials = photos.Select(photo => Try(photo.Cropped(660, 660), levels, clip)).ToArray();
+                table.Add(label, levels, $"{trials.Average(trial => trial.Loss):f2}", $"{trials.Max(trial => trial.Loss):f2}",
+                    $"{trials.Average(trial => trial.Estimate):f2}", $"{trials.Average(trial => trial.Cost):f1}",
+                    $"{trials.Max(trial => trial.Cost):f1}");
+            }
+        }
+        session.Publish("weight", table);
+    }
+
+    private static (double Loss, double Estimate, double Cost) Try(Picture clean, int levels, bool clip)
+    {
+        Picture noisy = clean.Noisy(levels / 255.0, seed: 100 + levels);
+        noisy = clip ? noisy.Map(value => MathF.Round(255 * Math.Clamp(value, 0, 1)) / 255) : noisy;
+        var result = new float[clean.Samples.Length];
+        Report automatic = Solve(null);
+        double psnr = ImageQuality.Psnr<float>(clean.Samples, result), best = psnr;
+
+        // The PSNR has one peak: climb it in steps that halve whenever neither side is higher.
+        for (double weight = automatic.Weight!.Value, step = 1.2; step > 1.03;)
+        {
+            var (next, reached) = (weight * step, Psnr(weight * step));
+            (next, reached) = reached > best ? (next, reached) : (weight / step, Psnr(weight / step));
+            (weight, best, step) = reached > best ? (next, reached, step) : (weight, best, Math.Sqrt(step));
+        }
+        var times = Enumerable.Range(0, 3).Select(_ => (Whole: Solve(null).SolveTime, Given: Solve(automatic.Weight).SolveTime)).ToArray();
+        return (best - psnr, automatic.NoiseLevel!.Value * 255 / levels, times.Min(time => time.Whole) / times.Min(time => time.Given));
+
+        Report Solve(double? weight) => TotalVariation.Denoise<float>(noisy.Samples, result, noisy.Shape, new() { Weight = weight }, Device.Cpu);
+
+        double Psnr(double weight)
+        {
+            Solve(weight);
+            return ImageQuality.Psnr<float>(clean.Samples, result);
+        }
+    }
+}
