@@ -6,7 +6,7 @@ internal sealed class WeightSuite() : Suite("weight", "What the automatic weight
 {
     private static readonly string[] Tuning = ["camera", "cell", "astronaut", "chelsea", "coffee", "rocket"];
 
-    // None of these had a part in choosing the search's constants.
+    // The search's constants were fitted to none of these.
     private static readonly string[] HeldOut = ["clock_motion", "coins", "hubble_deep_field", "moon", "motorcycle_left", "page"];
 
     private static readonly string[] Textures = ["brick", "grass", "gravel"];

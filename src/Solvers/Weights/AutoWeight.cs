@@ -29,7 +29,7 @@ internal static class AutoWeight
         return new(ratio * sigma * Math.Max(Search(Risk, step), unseen), sigma);
 
         // The image settles long before the gap closes, in a number of steps that grows with the weight.
-        double Risk(double factor) => holdout.Risk(factor * ratio * white, (int)Math.Clamp(8 * factor, 4, 40), cancellation);
+        double Risk(double factor) => holdout.Risk(factor * ratio * white, (int)Math.Clamp(8 * factor * Math.Sqrt(factor), 4, 40), cancellation);
     }
 
     /// <summary>The usual best weight over sigma, and the factor by which to search around it.</summary>

@@ -7,7 +7,7 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int CropPixels = 2048, FewestPixels = 1 << 14, MostPixels = 1 << 16, MostSamples = 1 << 19;
+    private const int CropPixels = 2048, FewestPixels = 1 << 14, MostPixels = 1 << 17, MostSamples = 1 << 19;
 
     private const double Alpha = 0.8;
 
@@ -54,7 +54,7 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
 
     public void Dispose() => plan.Dispose();
 
-    // About an eighth of the image, in powers of two, for which the transforms are fastest.
+    // About a quarter of the image, in powers of two, for which the transforms are fastest.
     private static Crops ChooseCrops(Shape shape)
     {
         int depth = 1, height = 1, width = 1;
@@ -64,7 +64,7 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
             height = turn % 3 == 1 ? Math.Min(2 * height, shape.Height) : height;
             depth = turn % 3 == 2 ? Math.Min(2 * depth, shape.Depth) : depth;
         }
-        long pixels = Math.Min(Math.Clamp(shape.Pixels / 8, FewestPixels, MostPixels), MostSamples / shape.Channels);
+        long pixels = Math.Min(Math.Clamp(shape.Pixels / 4, FewestPixels, MostPixels), MostSamples / shape.Channels);
         return shape.Pixels <= pixels ? new(shape, shape.Depth, shape.Height, shape.Width, 1)
             : new(shape, depth, height, width, 1 << (int)Math.Round(Math.Log2(Math.Max((double)pixels / (depth * height * width), 1))));
     }
