@@ -36,7 +36,8 @@ public static class AtomicFile
         catch (Exception error)
         {
             File.Delete(temporary);
-            if (error is IOException or UnauthorizedAccessException && error.Message.Contains(temporary, StringComparison.Ordinal))
+            if (error is IOException or UnauthorizedAccessException
+                && error.Message.Contains(temporary, StringComparison.Ordinal))
             {
                 throw Unwritable(path, temporary, error);
             }

@@ -42,7 +42,8 @@ public static class ImageFile
         ArgumentNullException.ThrowIfNull(raster);
         var plan = new WritePlan(path, raster.Info);
         Raster fitted = plan.Apply(raster);
-        AtomicFile.Write(path, stream => plan.Format.Write(stream, fitted, options ?? new(), cancellationToken), cancellationToken);
+        AtomicFile.Write(
+            path, stream => plan.Format.Write(stream, fitted, options ?? new(), cancellationToken), cancellationToken);
         return plan.Warnings;
     }
 

@@ -11,7 +11,8 @@ internal static class RasterConversion
         RasterInfo from = source.Info;
         var result = new Raster(to);
         var line = new double[from.Width * from.SamplesPerPixel];
-        double[] mapped = from.Channels == to.Channels && from.Alpha == to.Alpha ? line : new double[to.Width * to.SamplesPerPixel];
+        bool sameChannels = from.Channels == to.Channels && from.Alpha == to.Alpha;
+        double[] mapped = sameChannels ? line : new double[to.Width * to.SamplesPerPixel];
         saturated = 0;
         for (long row = 0; row < from.Rows; row++)
         {

@@ -7,7 +7,9 @@ internal enum Alpha
     Premultiplied,
 }
 
-/// <summary>All that is known of a raster but its samples. These lie in planes, row-major, with channels and alpha last.</summary>
+/// <summary>
+/// All that is known of a raster but its samples. These lie in planes, row-major, with channels and alpha last.
+/// </summary>
 /// <param name="Height">The rows of a plane.</param>
 /// <param name="Width">The pixels in a row.</param>
 /// <param name="Channels">The samples in a pixel, not counting alpha.</param>
@@ -31,9 +33,9 @@ internal sealed record RasterInfo(int Height, int Width, int Channels, SampleSca
 
     /// <summary>The shape of one frame, without alpha.</summary>
     public Shape Shape =>
-        (Stack.IsVolume ? new Shape(Stack.Depth, Height, Width) : IsSignal ? new Shape(Width) : new Shape(Height, Width))
-            with
-        { Channels = Channels };
+        Stack.IsVolume ? new(Stack.Depth, Height, Width) { Channels = Channels }
+        : IsSignal ? new(Width) { Channels = Channels }
+        : new(Height, Width) { Channels = Channels };
 
     /// <summary>The pixel's size along each axis of <see cref="Shape"/>, as a multiple of the smallest.</summary>
     public double[]? Spacing

@@ -88,7 +88,9 @@ internal sealed class RasterReader : IDisposable
         }
     }
 
-    /// <summary>Reads a block of a frame as <see cref="Raster.GetFrame{T}(int)"/> would give it. The file must have no alpha.</summary>
+    /// <summary>
+    /// Reads a block of a frame as <see cref="Raster.GetFrame{T}(int)"/> would give it. The file must have no alpha.
+    /// </summary>
     public void ReadBox<T>(int frame, Box box, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (Info.HasAlpha)

@@ -4,7 +4,8 @@ namespace GpuAdmm.Imaging;
 
 /// <summary>
 /// Writes a .npy or TIFF file from its first row to its last, so that it never has to fit in memory. Rows come in the order of
-/// <see cref="PlaneStack.Plane"/>, any whole number at a time. The stream must be empty and seekable: see <see cref="AtomicFile"/>.
+/// <see cref="PlaneStack.Plane"/>, any whole number at a time. The stream must be empty and seekable: see
+/// <see cref="AtomicFile"/>.
 /// </summary>
 internal abstract class RowWriter(RasterInfo info)
 {

@@ -78,7 +78,8 @@ internal sealed class WritePlan
         {
             Warn("alpha", "it is left out");
         }
-        return (type == info.SampleType ? info : info.As(type)) with { Alpha = info.HasAlpha && alpha ? Alpha.Straight : Alpha.None };
+        info = type == info.SampleType ? info : info.As(type);
+        return info with { Alpha = info.HasAlpha && alpha ? Alpha.Straight : Alpha.None };
     }
 
     /// <summary>Stretches a depth such as 12 bits over the whole of its type.</summary>
@@ -86,7 +87,8 @@ internal sealed class WritePlan
     {
         if (info.Scale.IsPartial)
         {
-            Warnings.Add($"Samples from 0 to {(long)info.Scale.White} are scaled to {8 * info.SampleType.Size()} bits in {Format.Name}.");
+            int bits = 8 * info.SampleType.Size();
+            Warnings.Add($"Samples from 0 to {(long)info.Scale.White} are scaled to {bits} bits in {Format.Name}.");
         }
         return info.As(info.SampleType);
     }
@@ -129,6 +131,6 @@ internal sealed class WritePlan
     }
 
     private ImageFileException UnknownExtension() => new(path,
-        (Extension.Length == 0 ? "there is no extension to choose a format by" : $"'{Extension}' is not a format that can be written")
+        (Extension.Length == 0 ? "there is no extension to choose a format by" : $"'{Extension}' names no supported format")
         + $"; use one of {string.Join(' ', ImageFile.Extensions)}.");
 }

@@ -78,7 +78,8 @@ internal static class Exif
     {
         var dialect = new TiffDialect(bigEndian, IsBig: false);
         List<TiffField> chosen = fields.FindAll(field => field.Children is not null
-            || field.Tag is Tag.Description or Tag.Make or Tag.Model or Tag.Software or Tag.DateTime or Tag.Artist or Tag.Copyright);
+            || field.Tag is Tag.Description or Tag.Make or Tag.Model or Tag.Software
+                or Tag.DateTime or Tag.Artist or Tag.Copyright);
         return [.. dialect.Header(dialect.HeaderSize), .. dialect.Directory(chosen, dialect.HeaderSize)];
     }
 

@@ -12,11 +12,14 @@ internal enum Holds
     All = Icc | Exif | Xmp | Resolution,
 }
 
-/// <summary>One file format. No format mentions a library's types in its fields, so a library loads only when it is used.</summary>
+/// <summary>
+/// One file format. No format mentions a library's types in its fields, so a library loads only when it is used.
+/// </summary>
 internal abstract class FileFormat(string name, Holds holds, params string[] extensions)
 {
     public static FileFormat[] All { get; } =
-        [new PngFormat(), new NpyFormat(), new TiffFormat(), new JpegFormat(), new BmpFormat(), new WebpFormat(), new PnmFormat()];
+        [new PngFormat(), new NpyFormat(), new TiffFormat(), new JpegFormat(), new BmpFormat(), new WebpFormat(),
+            new PnmFormat()];
 
     public string Name => name;
 
@@ -36,7 +39,9 @@ internal abstract class FileFormat(string name, Holds holds, params string[] ext
         return Array.Find(All, format => format.Matches(start));
     }
 
-    /// <summary>Reads the header. A bad file raises <see cref="InvalidDataException"/> or <see cref="EndOfStreamException"/>.</summary>
+    /// <summary>
+    /// Reads the header. A bad file raises <see cref="InvalidDataException"/> or <see cref="EndOfStreamException"/>.
+    /// </summary>
     public abstract Decoder Open(Stream stream, ReadOptions options);
 
     /// <summary>The nearest raster that this format can hold. Warnings and refusals go through the plan.</summary>

@@ -13,7 +13,8 @@ internal static class ImageSharpCodec
 {
     private static readonly Configuration NoFormats = new();
 
-    public static void Decode(IImageDecoder decoder, MemoryStream stream, Raster raster, string format, CancellationToken cancellationToken)
+    public static void Decode(
+        IImageDecoder decoder, MemoryStream stream, Raster raster, string format, CancellationToken cancellationToken)
     {
         try
         {
@@ -39,13 +40,16 @@ internal static class ImageSharpCodec
             _ => Encode<Rgba32>(encoder, raster, cancellationToken),
         }, cancellationToken);
 
-    /// <summary>The BMP and WebP codecs never look at their token, so a cancelled caller leaves them to finish on their own.</summary>
+    /// <summary>
+    /// The BMP and WebP codecs never look at their token, so a cancelled caller leaves them to finish on their own.
+    /// </summary>
     private static T Cancellable<T>(Func<T> work, CancellationToken cancellationToken) => cancellationToken.CanBeCanceled
         ? Task.Factory.StartNew(work, cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default)
             .WaitAsync(cancellationToken).GetAwaiter().GetResult()
         : work();
 
-    private static Raster Decode<TPixel>(IImageDecoder decoder, MemoryStream stream, Raster raster, CancellationToken cancellationToken)
+    private static Raster Decode<TPixel>(
+        IImageDecoder decoder, MemoryStream stream, Raster raster, CancellationToken cancellationToken)
         where TPixel : unmanaged, IPixel<TPixel>
     {
         stream.Position = 0;

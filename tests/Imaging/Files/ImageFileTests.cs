@@ -14,7 +14,8 @@ public sealed class ImageFileTests : IDisposable
     [MemberData(nameof(Extensions))]
     public void AFileIsKnownByItsContentAndKeepsItsFormatUnderAnUnknownName(string extension)
     {
-        string named = folder["снимок [1] 写真" + extension.ToUpperInvariant()], unknown = folder["scan.001"], copy = folder["copy.001"];
+        string named = folder["снимок [1] 写真" + extension.ToUpperInvariant()];
+        string unknown = folder["scan.001"], copy = folder["copy.001"];
         Raster raster = Picture(SampleType.UInt8, channels: 3);
         Assert.Empty(ImageFile.Write(named, raster));
         File.Move(named, unknown);
@@ -78,7 +79,8 @@ public sealed class ImageFileTests : IDisposable
         Assert.Contains("16383", Refusal("a.webp", new Raster(new Shape(1, 16384), SampleType.UInt8)));
         Assert.Empty(Directory.GetFileSystemEntries(folder.Root));
 
-        string Refusal(string name, Raster raster) => Assert.Throws<ImageFileException>(() => ImageFile.Write(folder[name], raster)).Reason;
+        string Refusal(string name, Raster raster) =>
+            Assert.Throws<ImageFileException>(() => ImageFile.Write(folder[name], raster)).Reason;
     }
 
     [Fact]
@@ -108,9 +110,11 @@ public sealed class ImageFileTests : IDisposable
         Raster raster = Rasters.Random(RasterInfo.Of(new Shape(331, 307) { Channels = 3 }, SampleType.UInt8));
         // Noise at quality 95 loses a little in every coefficient.
         Samples.AssertClose(
-            raster.Stored(), Rasters.Decode(raster.Encode(extension), new() { ChannelAxis = 2 }).Stored(), extension == ".jpg" ? 60 : 0);
+            raster.Stored(),
+            Rasters.Decode(raster.Encode(extension), new() { ChannelAxis = 2 }).Stored(),
+            extension == ".jpg" ? 60 : 0);
     }
 
     private static Raster Picture(SampleType type, int channels = 1, bool alpha = false) =>
-        Rasters.Random(RasterInfo.Of(new Shape(7, 11) { Channels = channels }, type) with { Alpha = alpha ? Alpha.Straight : Alpha.None });
+        Rasters.Random(new(7, 11, channels, new(type)) { Alpha = alpha ? Alpha.Straight : Alpha.None });
 }

@@ -30,7 +30,7 @@ public class RowWriterTests
         RasterInfo info = RasterInfo.Of(new Shape(17, 4096, 16384), SampleType.Float32);
         using var stream = new SparseStream();
         var writer = RowWriter.Create(stream, new WritePlan("a" + extension, info));
-        byte[] zeros = new byte[info.RowBytes], last = Rasters.Random(RasterInfo.Of(new Shape(16384), SampleType.Float32)).Stored();
+        byte[] zeros = new byte[info.RowBytes], last = Rasters.Random(new(1, info.Width, 1, info.Scale)).Stored();
         for (long row = 0; row < info.Rows; row++)
         {
             writer.WriteStored(row == info.Rows - 1 ? last : zeros);

@@ -2,7 +2,9 @@ using GpuAdmm.Imaging;
 
 namespace GpuAdmm.Tests;
 
-/// <summary>Files that NumPy, tifffile, Pillow, ImageMagick and libtiff wrote, made once for all the tests that read them.</summary>
+/// <summary>
+/// Files that NumPy, tifffile, Pillow, ImageMagick and libtiff wrote, made once for all the tests that read them.
+/// </summary>
 public sealed class ForeignFiles : IDisposable
 {
     private readonly TemporaryFolder folder = new();
@@ -20,7 +22,8 @@ public sealed class ForeignFiles : IDisposable
     }
 
     /// <summary>The names of the files whose samples are known.</summary>
-    public string[] Names => [.. Directory.GetFiles(Root, "*.expected").Select(Path.GetFileNameWithoutExtension).Order(StringComparer.Ordinal)];
+    public string[] Names =>
+        [.. Directory.GetFiles(Root, "*.expected").Select(Path.GetFileNameWithoutExtension).Order(StringComparer.Ordinal)];
 
     public string this[string name] => Path.Combine(Root, name);
 
@@ -48,13 +51,15 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
         string[] tagged = [".png", ".jpg", ".webp", ".tif"];
         (string Name, string Extension)[] cases =
         [
-            .. files.Names.Where(name => !name.StartsWith("turned", StringComparison.Ordinal) || Path.GetExtension(name) == ".tif")
+            .. files.Names
+                .Where(name => !name.StartsWith("turned", StringComparison.Ordinal) || Path.GetExtension(name) == ".tif")
                 .Select(name => (name, Path.GetExtension(name).Replace(".pbm", ".pgm"))),
             .. tagged.SelectMany(from => tagged.Select(to => ("tagged" + from, to))),
         ];
         foreach ((string name, string extension) in cases)
         {
-            ImageFile.Write(Path.Combine(copies, name + extension), files.Read(name).ThroughFrames(), new() { JpegQuality = 100 });
+            Raster raster = files.Read(name).ThroughFrames();
+            ImageFile.Write(Path.Combine(copies, name + extension), raster, new() { JpegQuality = 100 });
         }
         Oracle.AssertPrints($"checked {cases.Length}", "check", files.Root);
     }
@@ -70,14 +75,18 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
     {
         // Every file holds the same array of 2 times, 5 slices and 3 channels, in its own order.
         ushort[] tzc = files.Read("shaped.tif").GetStoredSamples<ushort>().ToArray();
-        foreach (Raster raster in new[] { files.Read(name), Rasters.Decode(files.Read(name).ConvertTo(SampleType.Float32).Encode(".tif")) })
+        Raster rewritten = Rasters.Decode(files.Read(name).ConvertTo(SampleType.Float32).Encode(".tif"));
+        foreach (Raster raster in new[] { files.Read(name), rewritten })
         {
             Assert.Equal((new Shape(5, 7, 11), 6), (raster.Shape, raster.Frames));
             Assert.Equal(calibrated ? [3.0, 1, 1] : null, raster.Spacing);
             for (int frame = 0; frame < 6; frame++)
             {
-                (int t, int c) = name.StartsWith("ome-C", StringComparison.Ordinal) ? (frame % 2, frame / 2) : (frame / 3, frame % 3);
-                double[] expected = [.. Enumerable.Range(0, 5 * 77).Select(i => tzc[((t * 5 + i / 77) * 3 + c) * 77 + i % 77] / 65535.0)];
+                (int t, int c) = name.StartsWith("ome-C", StringComparison.Ordinal)
+                    ? (frame % 2, frame / 2)
+                    : (frame / 3, frame % 3);
+                double[] expected =
+                    [.. Enumerable.Range(0, 5 * 77).Select(i => tzc[((t * 5 + i / 77) * 3 + c) * 77 + i % 77] / 65535.0)];
                 Samples.AssertClose(expected, raster.GetFrame<double>(frame), 1e-7);
             }
         }
@@ -122,7 +131,8 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
                 var box = new Box(z, y, x, 1 + random.Next(shape.Depth - z), 1 + random.Next(shape.Height - y),
                     shape.Width - x - i % 3 / 2 * random.Next(shape.Width - x));
                 int frame = random.Next(whole.Frames);
-                double[] expected = [.. whole.GetFrame<double>(frame).Where((_, at) => Contains(box, shape, at / shape.Channels))];
+                double[] expected =
+                    [.. whole.GetFrame<double>(frame).Where((_, at) => Contains(box, shape, at / shape.Channels))];
                 var actual = new double[expected.Length];
                 reader.ReadBox(frame, box, actual.AsSpan());
                 Samples.AssertClose(expected, actual, 0, $"{box} of {name}");
@@ -130,7 +140,8 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
         }
 
         static bool Contains(Box box, Shape shape, int pixel) => (uint)(pixel % shape.Width - box.X) < box.Width
-            && (uint)(pixel / shape.Width % shape.Height - box.Y) < box.Height && (uint)(pixel / shape.Width / shape.Height - box.Z) < box.Depth;
+            && (uint)(pixel / shape.Width % shape.Height - box.Y) < box.Height
+            && (uint)(pixel / shape.Width / shape.Height - box.Z) < box.Depth;
     }
 
     [Fact]
@@ -147,6 +158,7 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
     public void MutatedFilesRaiseOnlyTheDocumentedException()
     {
         string[] names = [.. files.Names, "tagged.png", "tagged.jpg", "tagged.webp", "tagged.tif"];
-        Assert.All(names, name => Mutation.Run(File.ReadAllBytes(files[name]), Path.GetExtension(name), 30, ForeignFiles.Options(name)));
+        Assert.All(names, name =>
+            Mutation.Run(File.ReadAllBytes(files[name]), Path.GetExtension(name), 30, ForeignFiles.Options(name)));
     }
 }

@@ -15,13 +15,15 @@ public class HostileFilesTests
     [InlineData("P5 3 3 255 ab", "truncated")]
     [InlineData("P5 0 3 255 ", "no pixels")]
     [InlineData("P2 1 1 9 10", "exceeds")]
-    public void OtherFilesAreNamedForWhatTheyAre(string contents, string reason) => AssertRefused(Encoding.ASCII.GetBytes(contents), reason);
+    public void OtherFilesAreNamedForWhatTheyAre(string contents, string reason) =>
+        AssertRefused(Encoding.ASCII.GetBytes(contents), reason);
 
     [Fact]
     public void AMissingFileRaisesTheSameException()
     {
         using var folder = new TemporaryFolder();
-        Assert.Equal($"{folder["a"]}: there is no such file.", Assert.Throws<ImageFileException>(() => ImageFile.Read(folder["a"])).Message);
+        var error = Assert.Throws<ImageFileException>(() => ImageFile.Read(folder["a"]));
+        Assert.Equal($"{folder["a"]}: there is no such file.", error.Message);
         Assert.Contains("folder", Assert.Throws<ImageFileException>(() => ImageFile.Read(folder.Root)).Reason);
     }
 
@@ -59,7 +61,8 @@ public class HostileFilesTests
     [InlineData("'<f4'", "(-1, 2)", "whole number")]
     [InlineData("'<f4'", "(2, 2, 2, 2)", "channel axis")]
     [InlineData("'<f4'", "(2000000000, 2000000000, 2000000000)", "limit")]
-    public void UnusableArraysAreRefusedByName(string type, string shape, string reason) => AssertRefused(Npy(type, shape), reason);
+    public void UnusableArraysAreRefusedByName(string type, string shape, string reason) =>
+        AssertRefused(Npy(type, shape), reason);
 
     [Theory]
     [InlineData("ImageJ=1.53\nimages=6\nchannels=2\nslices=3\n")]
@@ -95,7 +98,8 @@ public class HostileFilesTests
             new(Tag.ExifDirectory, FieldType.Long, [],
                 [Classic.Field(Tag.ExifWidth, FieldType.Long, 3), Classic.Field(Tag.ExifHeight, FieldType.Long, 2)]),
         ];
-        var metadata = new Metadata { Exif = [.. Classic.Header(8), .. Classic.Directory(fields, 8)], Icc = new byte[40], Xmp = [1] };
+        byte[] exif = [.. Classic.Header(8), .. Classic.Directory(fields, 8)];
+        var metadata = new Metadata { Exif = exif, Icc = new byte[40], Xmp = [1] };
         Raster tagged = Rasters.Random(RasterInfo.Of(new Shape(2, 3), SampleType.UInt8) with { Metadata = metadata });
         (byte[] File, string Extension)[] seeds =
         [
@@ -115,7 +119,8 @@ public class HostileFilesTests
 
     private static string Ome => """
         <OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" UUID="a"><Image>
-        <Pixels DimensionOrder="XYZCT" Type="uint8" SizeX="2" SizeY="2" SizeZ="2" SizeC="2" SizeT="2" PhysicalSizeX="0.5" PhysicalSizeZ="2">
+        <Pixels DimensionOrder="XYZCT" Type="uint8" SizeX="2" SizeY="2" SizeZ="2" SizeC="2" SizeT="2"
+            PhysicalSizeX="0.5" PhysicalSizeZ="2">
         <TiffData IFD="0" FirstT="0" PlaneCount="4"><UUID FileName="other.tif">b</UUID></TiffData>
         <TiffData IFD="0" FirstT="1" PlaneCount="4"><UUID FileName="this.tif">a</UUID></TiffData></Pixels></Image></OME>
         """;
@@ -142,7 +147,8 @@ public class HostileFilesTests
     private static byte[] Described(string description, int pages)
     {
         byte[] exif = Exif.Build([new(Tag.Description, FieldType.Ascii, Encoding.UTF8.GetBytes(description))], bigEndian: false);
-        return new Raster(RasterInfo.Of(new Shape(pages, 2, 2), SampleType.UInt8) with { Metadata = new() { Exif = exif } }).Encode(".tif");
+        RasterInfo info = RasterInfo.Of(new Shape(pages, 2, 2), SampleType.UInt8) with { Metadata = new() { Exif = exif } };
+        return new Raster(info).Encode(".tif");
     }
 
     /// <summary>A tiny file whose header claims a square of the given side.</summary>

@@ -12,10 +12,11 @@ internal static class Mutation
         int refused = 0;
         for (int seed = 0; seed < count; seed++)
         {
-            byte[] file = Mutate(original, new Random(seed));
+            byte[] file = Mutate(original, new Random(original.Length * count + seed));
             Exception error = Record.Exception(() =>
             {
-                Raster raster = Rasters.Decode(extension == ".png" ? MendChecksums(file) : file, (options ?? new()) with { MaxPixels = 1 << 16 });
+                Raster raster = Rasters.Decode(
+                    extension == ".png" ? MendChecksums(file) : file, (options ?? new()) with { MaxPixels = 1 << 16 });
                 raster.SetFrame<double>(raster.Frames - 1, raster.GetFrame<double>(raster.Frames - 1));
                 Assert.All(raster.Spacing ?? [], size => Assert.True(size >= 1 && double.IsFinite(size)));
                 raster.Encode(seed % 4 == 0 ? ".png" : seed % 4 == 1 ? ".npy" : ".tif");

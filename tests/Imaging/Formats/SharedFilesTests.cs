@@ -15,7 +15,8 @@ public class SharedFilesTests
             Raster raster = ImageFile.Read(file).ThroughFrames();
             string name = Path.GetFileName(file);
             Assert.DoesNotContain(
-                ImageFile.Write(folder[name + (name.Contains(".tif") ? ".tif" : ".png")], raster), warning => !warning.Contains("IPTC"));
+                ImageFile.Write(folder[name + (name.Contains(".tif") ? ".tif" : ".png")], raster),
+                warning => !warning.Contains("IPTC"));
             ImageFile.Write(folder[name + ".npy"], raster);
         }
         Oracle.AssertPrints("", "shared", Paths.Shared(), folder.Root);
@@ -33,7 +34,8 @@ public class SharedFilesTests
             Assert.Equal(1, Exif.Attach(new(), turned.Info.Metadata.Exif).Orientation);
             // Each file shows its own number and was compressed on its own. The oracle compares every sample.
             byte[] actual = turned.Stored();
-            Assert.InRange(Enumerable.Range(0, actual.Length / 101).Average(i => Math.Abs(expected[101 * i] - actual[101 * i])), 0, 5);
+            IEnumerable<int> sampled = Enumerable.Range(0, actual.Length / 101).Select(i => 101 * i);
+            Assert.InRange(sampled.Average(i => Math.Abs(expected[i] - actual[i])), 0, 5);
         }
     }
 }

@@ -50,7 +50,7 @@ def expect(name, expected, actual, tolerance=0):
         if expected.shape != actual.shape:
             print(f"{name}: shape {actual.shape}, not {expected.shape}")
         elif not np.array_equal(expected, actual):
-            worst = np.max(expected != actual if actual.dtype == bool else np.maximum(expected, actual) - np.minimum(expected, actual))
+            worst = 1 if actual.dtype == bool else np.max(np.maximum(expected, actual) - np.minimum(expected, actual))
             if not 0 <= worst <= tolerance:
                 print(f"{name}: samples differ by {worst}")
     elif expected != actual:
@@ -89,7 +89,8 @@ def shared(source, folder):
         # JPEG leaves the rounding of its transforms to the decoder.
         tolerance = 257 * 3 if "jp" in path.name else 0
         expect(copy.name, original, copied, tolerance)
-        expect(path.name + ".npy", original, rgba16(array, 4095 if "12bit" in path.name else None), tolerance + ("12bit" in path.name))
+        twelve = "12bit" in path.name
+        expect(path.name + ".npy", original, rgba16(array, 4095 if twelve else None), tolerance + twelve)
         if path.suffix == ".png" and (depth := path.read_bytes()[24:26])[1] != 3 and b"tRNS" not in path.read_bytes():
             expect(copy.name + " depth and colour type", depth, copy.read_bytes()[24:26])
 
@@ -127,7 +128,8 @@ def make(folder):
         npy(f"little-{kind}", volume, volume, (1 + i % 3, 0))
         npy(f"big-fortran-{kind}", np.asfortranarray(volume.astype(">" + kind)), volume, (3 - i % 3, 0))
         plain = tiff(f"strips-{kind}", volume, photometric="minisblack", rowsperstrip=4, byteorder="<>"[i % 2], metadata=None)
-        tiff(f"tiles-{kind}", volume, photometric="minisblack", tile=(16, 16), compression="zlib", bigtiff=True, byteorder="><"[i % 2])
+        tiff(f"tiles-{kind}", volume, photometric="minisblack", tile=(16, 16), compression="zlib", bigtiff=True,
+             byteorder="><"[i % 2])
         recoded(f"lzw-{kind}", plain, "-c", "lzw:3" if kind[0] == "f" else "lzw:2", "-L" if kind[0] == "f" else "-B")
     colours = noise((5, 3, 7, 11), "u2")
     for axis in range(4):
@@ -148,6 +150,8 @@ def make(folder):
     bits = tiff("bits", grey > 127, photometric="minisblack", metadata=None)
     for fax in ("g3", "g3:2d", "g4"):
         recoded(fax.replace(":", "-"), bits, "-c", fax, "-r", 8)
+    run("tiffcp", "-c", "jpeg:r", "-r", 8, plain, folder / "jpeg-rgb.tif")
+    holds("jpeg-rgb.tif", np.array(Image.open(folder / "jpeg-rgb.tif")))
     with tifffile.TiffWriter(holds("thumbnail.tif", grey)) as file:
         file.write(grey, metadata=None)
         file.write(grey[::4, ::4], subfiletype=1, metadata=None)
@@ -164,7 +168,7 @@ def make(folder):
     tiff("imagej-one-directory", stack, metadata=dict(axes="TZCYX", spacing=1.5, unit="um"), truncate=True, **fiji)
     tiff("imagej-time", stack[0, :, 0], imagej=True, metadata=dict(axes="TYX"))
     tiff("imagej-lut", grey, imagej=True, colormap=lut.astype("u2") * 256)
-    sizes = dict(PhysicalSizeX=500, PhysicalSizeXUnit="nm", PhysicalSizeY=0.5, PhysicalSizeZ=1.5)
+    sizes = dict(PhysicalSizeX=500, PhysicalSizeXUnit="nm", PhysicalSizeY=0.5, PhysicalSizeZ=1.5, UUID="urn:uuid:1")
     for axes in ("TZC", "CZT", "CTZ"):
         ordered = stack.transpose(["TZC".index(axis) for axis in axes] + [3, 4])
         tiff(f"ome-{axes}", ordered, ome=True, photometric="minisblack", metadata=dict(axes=axes + "YX", **sizes))
@@ -172,7 +176,9 @@ def make(folder):
 
     exif = Image.Exif()
     exif.update({271: "Maker", 274: 6, 315: "Artist", 34665: {36867: "2020:01:02 03:04:05", 34855: 400}, 34853: {1: "N"}})
-    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes() + bytes(70000)
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    # Without its date, so that every run makes the same files; and too long for one JPEG segment.
+    profile = profile[:24] + bytes(12) + profile[36:] + bytes(70000)
     for kind in ("png", "jpg", "webp", "tif"):
         Image.fromarray(rgb).save(folder / f"tagged.{kind}", exif=exif.tobytes(), icc_profile=profile, dpi=(300, 150))
 
@@ -226,7 +232,8 @@ def check(folder):
         elif copy.suffix == ".tif":
             with tifffile.TiffFile(original) as before, tifffile.TiffFile(copy) as after:
                 if not original.name.startswith("turned"):
-                    for facts in (lambda s: (s.shape, s.axes, s.dtype), lambda s: (s.keyframe.photometric, s.keyframe.extrasamples)):
+                    for facts in (lambda s: (s.shape, s.axes, s.dtype),
+                                  lambda s: (s.keyframe.photometric, s.keyframe.extrasamples)):
                         expect(copy.name, facts(before.series[0]), facts(after.series[0]))
                     expect(copy.name, before.imagej_metadata, after.imagej_metadata)
                     expect(copy.name, *(tifffile.xml2dict(f.ome_metadata or "<a/>") for f in (before, after)))

@@ -22,7 +22,8 @@ internal sealed class BmpFormat() : FileFormat("BMP", Holds.Resolution, ".bmp")
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken)
     {
         RasterInfo info = raster.Info;
-        var encoder = new Sharp.BmpEncoder { BitsPerPixel = (Sharp.BmpBitsPerPixel)(8 * info.PixelBytes), SupportTransparency = info.HasAlpha };
+        var bits = (Sharp.BmpBitsPerPixel)(8 * info.PixelBytes);
+        var encoder = new Sharp.BmpEncoder { BitsPerPixel = bits, SupportTransparency = info.HasAlpha };
         byte[] file = ImageSharpCodec.Encode(encoder, raster, cancellationToken);
         (double x, double y) = info.Metadata.Resolution is { IsTrivial: false } resolution ? resolution.WholePerMetre() : (0, 0);
         BinaryPrimitives.WriteInt32LittleEndian(file.AsSpan(ResolutionAt), (int)x);
@@ -48,9 +49,10 @@ internal sealed class BmpFormat() : FileFormat("BMP", Holds.Resolution, ".bmp")
             (bits, compression) = (Number(old ? 22 : 26) >>> 16, old ? 0 : Number(CompressionAt));
             if ((compression, bits) is not ((0, 1 or 4 or 8 or 16 or 24 or 32) or (1, 8) or (2, 4) or (3 or 6, 16 or 32)))
             {
-                throw new InvalidDataException(FormattableString.Invariant($"BMP of {bits} bits with compression {compression} is not supported."));
+                throw new InvalidDataException($"BMP of {bits} bits with compression {(uint)compression} is not supported.");
             }
-            bool hasAlpha = (compression == 0 && bits == 32) || ((compression == 6 || (compression == 3 && header >= 56)) && Number(AlphaMaskAt) != 0);
+            bool hasAlphaMask = compression == 6 || (compression == 3 && header >= 56);
+            bool hasAlpha = hasAlphaMask ? Number(AlphaMaskAt) != 0 : compression == 0 && bits == 32;
             var metadata = new Metadata
             {
                 Resolution = old ? null : Resolution.FromMetres(Number(ResolutionAt), Number(ResolutionAt + 4)),
@@ -77,7 +79,7 @@ internal sealed class BmpFormat() : FileFormat("BMP", Holds.Resolution, ".bmp")
             : (double)Info.Height * Stride - 3);
 
         public override void Read(Raster raster, CancellationToken cancellationToken) => ImageSharpCodec.Decode(
-            new Sharp.BmpDecoder(), new MemoryStream(compression is 1 or 2 ? Expanded() : file), raster, "BMP", cancellationToken);
+            new Sharp.BmpDecoder(), new(compression is 1 or 2 ? Expanded() : file), raster, "BMP", cancellationToken);
 
         private byte[] Expanded()
         {
@@ -107,6 +109,8 @@ internal sealed class BmpFormat() : FileFormat("BMP", Holds.Resolution, ".bmp")
         private int Number(int at) => BinaryPrimitives.ReadInt32LittleEndian(Bytes(at, 4));
 
         private ReadOnlySpan<byte> Bytes(long at, long count) =>
-            at >= 0 && count >= 0 && at + count <= file.Length ? file.AsSpan((int)at, (int)count) : throw new EndOfStreamException();
+            at >= 0 && count >= 0 && at + count <= file.Length
+                ? file.AsSpan((int)at, (int)count)
+                : throw new EndOfStreamException();
     }
 }

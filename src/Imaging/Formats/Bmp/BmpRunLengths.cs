@@ -34,7 +34,8 @@ internal static class BmpRunLengths
             for (int i = 0; i < count && x * bits / 8 < stride; i++, x++)
             {
                 int value = source[i * bits / 8 % source.Length];
-                row[(int)(x * bits / 8)] |= (byte)(bits == 8 ? value : (i % 2 == 0 ? value >> 4 : value & 15) << (x % 2 == 0 ? 4 : 0));
+                int nibble = i % 2 == 0 ? value >> 4 : value & 15;
+                row[(int)(x * bits / 8)] |= (byte)(bits == 8 ? value : x % 2 == 0 ? nibble << 4 : nibble);
             }
         }
     }

@@ -3,7 +3,9 @@ using Sharp = SixLabors.ImageSharp.Formats.Jpeg;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>Reads baseline and progressive JPEG. ImageSharp decodes the components, and <see cref="YCbCr"/> makes colour of them.</summary>
+/// <summary>
+/// Reads baseline and progressive JPEG. ImageSharp decodes the components, and <see cref="YCbCr"/> makes colour of them.
+/// </summary>
 internal sealed class JpegDecoder : Decoder
 {
     // Every scan is a pass over the whole picture, and may be only a few bytes long.
@@ -34,7 +36,9 @@ internal sealed class JpegDecoder : Decoder
         {
             throw new InvalidDataException($"{unsupported} JPEG is not supported.");
         }
-        components = header.Length == 6 + 3 * header[5] ? header[6..].ToArray() : throw JpegSegment.Damaged("its header is malformed");
+        components = header.Length == 6 + 3 * header[5]
+            ? header[6..].ToArray()
+            : throw JpegSegment.Damaged("its header is malformed");
         int height = BinaryPrimitives.ReadUInt16BigEndian(header[1..]), width = BinaryPrimitives.ReadUInt16BigEndian(header[3..]);
         Info = new(height, width, header[5], new(SampleType.UInt8)) { Metadata = JpegMetadata.Read(segments) };
     }
@@ -69,7 +73,8 @@ internal sealed class JpegDecoder : Decoder
         }
     }
 
-    private bool IsRgb() => !segments.Exists(segment => segment.Marker == JpegSegment.Jfif && segment.Data.Span.StartsWith("JFIF"u8))
+    private bool IsRgb() =>
+        !segments.Exists(segment => segment.Marker == JpegSegment.Jfif && segment.Data.Span.StartsWith("JFIF"u8))
         && (segments.Find(segment => segment is { Marker: JpegSegment.Adobe, Data.Length: >= 12 }) is { } adobe
             ? adobe.Data.Span[11] == 0
             : components is [(byte)'R', _, _, (byte)'G', _, _, (byte)'B', _, _]);

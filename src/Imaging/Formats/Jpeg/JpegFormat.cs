@@ -9,7 +9,7 @@ internal sealed class JpegFormat() : FileFormat("JPEG", Holds.All, ".jpg", ".jpe
     public override Decoder Open(Stream stream, ReadOptions options) => new JpegDecoder(ReadToEnd(stream));
 
     public override RasterInfo Fit(RasterInfo info, WritePlan plan) => plan.FitWholeBytes(
-        plan.FitPicture(info, maxBits: 8, alpha: false, maxSide: 65500) with { Metadata = JpegMetadata.Fit(info.Metadata, plan) });
+        plan.FitPicture(info with { Metadata = JpegMetadata.Fit(info.Metadata, plan) }, 8, alpha: false, maxSide: 65500));
 
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken)
     {

@@ -80,7 +80,9 @@ internal static class JpegMetadata
     {
         (ResolutionUnit unit, int x, int y) = Density(metadata.Resolution);
         JpegSegment.Write(
-            stream, JpegSegment.Jfif, [.. "JFIF\0"u8, 1, 1, (byte)(unit - 1), (byte)(x >> 8), (byte)x, (byte)(y >> 8), (byte)y, 0, 0]);
+            stream,
+            JpegSegment.Jfif,
+            [.. "JFIF\0"u8, 1, 1, (byte)(unit - 1), (byte)(x >> 8), (byte)x, (byte)(y >> 8), (byte)y, 0, 0]);
         if (metadata.Exif is { } exif)
         {
             JpegSegment.Write(stream, JpegSegment.App1, [.. Exif.Prefix, .. exif]);
@@ -100,7 +102,9 @@ internal static class JpegMetadata
         }
     }
 
-    /// <summary>JFIF has whole 16-bit densities. Inches are the finer unit; what fits neither keeps only its aspect ratio.</summary>
+    /// <summary>
+    /// JFIF has whole 16-bit densities. Inches are the finer unit; what fits neither keeps only its aspect ratio.
+    /// </summary>
     private static (ResolutionUnit, int X, int Y) Density(Resolution? resolution)
     {
         (double x, double y, ResolutionUnit unit) = resolution ?? new(1, 1, ResolutionUnit.None);

@@ -15,7 +15,9 @@ internal sealed record JpegSegment(byte Marker, int Position, ReadOnlyMemory<byt
 
     public bool IsStartOfFrame => Marker is >= 0xC0 and <= 0xCF and not (0xC4 or 0xC8 or 0xCC);
 
-    /// <summary>All the segments up to the end marker. A decoder would paint a file that lacks it grey, and say nothing.</summary>
+    /// <summary>
+    /// All the segments up to the end marker. A decoder would paint a file that lacks it grey, and say nothing.
+    /// </summary>
     public static List<JpegSegment> ReadAll(ReadOnlyMemory<byte> file)
     {
         var segments = new List<JpegSegment>();

@@ -84,10 +84,13 @@ internal sealed class NpyDecoder : Decoder, IBoxDecoder
     {
         null => -1,
         int axis when axis >= -rank && axis < rank => (axis + rank) % rank,
-        _ => throw new InvalidDataException(FormattableString.Invariant($"an array of {rank} axes has no channel axis {requested}.")),
+        _ => throw new InvalidDataException(
+            FormattableString.Invariant($"an array of {rank} axes has no channel axis {requested}.")),
     };
 
-    /// <summary>Reads a block in the file's order, and hands over each contiguous run with its place and step in the block.</summary>
+    /// <summary>
+    /// Reads a block in the file's order, and hands over each contiguous run with its place and step in the block.
+    /// </summary>
     private void ReadRuns(int[] origin, int[] lengths, Sink sink)
     {
         int size = Info.SampleType.Size();

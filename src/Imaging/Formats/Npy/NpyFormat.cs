@@ -5,7 +5,8 @@ internal sealed class NpyFormat() : FileFormat(".npy", Holds.None, ".npy"), IRow
 {
     public override Decoder Open(Stream stream, ReadOptions options) => new NpyDecoder(stream, options);
 
-    // Arrays hold counts, so 12-bit data stays below 4096; only picture depths under a byte are stretched, as NumPy users see them.
+    // Arrays hold counts, so 12-bit data stays below 4096; only picture depths under a byte are stretched, as NumPy users
+    // see them.
     public override RasterInfo Fit(RasterInfo info, WritePlan plan) =>
         info.Scale is { Type: SampleType.UInt8, White: > 1 } ? info.As(SampleType.UInt8) : info;
 

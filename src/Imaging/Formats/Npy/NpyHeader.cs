@@ -4,7 +4,9 @@ using System.Text;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>The header of a .npy file: a Python dictionary such as <c>{'descr': '|u1', 'fortran_order': False, 'shape': (2, 3)}</c>.</summary>
+/// <summary>
+/// The header of a .npy file: a Python dictionary such as <c>{'descr': '|u1', 'fortran_order': False, 'shape': (2, 3)}</c>.
+/// </summary>
 internal sealed record NpyHeader(SampleScale Scale, bool IsBigEndian, bool IsFortranOrder, int[] Extents)
 {
     private const int MaxLength = 1 << 20;
@@ -41,7 +43,8 @@ internal sealed record NpyHeader(SampleScale Scale, bool IsBigEndian, bool IsFor
     public void Write(Stream stream)
     {
         int size = Scale.Type.Size();
-        string type = (size == 1 ? "|" : IsBigEndian ? ">" : "<") + (Scale == SampleScale.Unsigned(1) ? 'b' : Scale.Type.Kind()) + size;
+        char kind = Scale == SampleScale.Unsigned(1) ? 'b' : Scale.Type.Kind();
+        string type = (size == 1 ? "|" : IsBigEndian ? ">" : "<") + kind + size;
         var text = new StringBuilder($"{{'descr': '{type}', 'fortran_order': {IsFortranOrder}, 'shape': (");
         foreach (int extent in Extents)
         {

@@ -24,8 +24,10 @@ internal sealed class PngDecoder : Decoder
         this.stream = stream;
         stream.Position = PngFormat.Signature.Length;
         var header = new byte[13];
-        PngChunk.ReadData(stream, PngChunk.ReadStart(stream) is ("IHDR", 13) ? "IHDR" : throw Damaged("it has no header"), header);
-        uint width = BinaryPrimitives.ReadUInt32BigEndian(header), height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(4));
+        string first = PngChunk.ReadStart(stream) is ("IHDR", 13) ? "IHDR" : throw Damaged("it has no header");
+        PngChunk.ReadData(stream, first, header);
+        uint width = BinaryPrimitives.ReadUInt32BigEndian(header);
+        uint height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(4));
         Limits.CheckPixels(1, height, width, options);
         int colourType = header[9];
         (bits, interlaced) = (header[8], header[12] == 1);
@@ -44,7 +46,9 @@ internal sealed class PngDecoder : Decoder
         int channels = samplesPerPixel >= 3 ? 3 : 1;
         if (transparency?.Length == 2 * samplesPerPixel && colourType is Grey or Rgb)
         {
-            key = bits == 16 ? transparency : channels == 1 ? [transparency[1]] : [transparency[1], transparency[3], transparency[5]];
+            key = bits == 16 ? transparency
+                : channels == 1 ? [transparency[1]]
+                : [transparency[1], transparency[3], transparency[5]];
             SampleTypes.SwapBytes(key, bits / 8);
         }
         Metadata metadata = PngMetadata.Read(chunks);
@@ -82,9 +86,11 @@ internal sealed class PngDecoder : Decoder
         }
     }
 
-    private void ReadPass(Stream data, Raster raster, int left, int top, int stepX, int stepY, CancellationToken cancellationToken)
+    private void ReadPass(
+        Stream data, Raster raster, int left, int top, int stepX, int stepY, CancellationToken cancellationToken)
     {
-        int width = (Info.Width - left + stepX - 1) / stepX, size = Info.PixelBytes, pixel = Math.Max(samplesPerPixel * bits / 8, 1);
+        int width = (Info.Width - left + stepX - 1) / stepX;
+        int size = Info.PixelBytes, pixel = Math.Max(samplesPerPixel * bits / 8, 1);
         var row = new byte[pixel + PackedBits.RowBytes((long)width * samplesPerPixel, bits)];
         byte[] above = new byte[row.Length], samples = new byte[width * pixel], pixels = new byte[width * size];
         for (long y = top; y < Info.Height && width > 0; y += stepY)
@@ -147,10 +153,14 @@ internal sealed class PngDecoder : Decoder
             }
             if (type == "acTL" || (char.IsUpper(type[0]) && type != "PLTE"))
             {
-                throw new InvalidDataException(type == "acTL" ? "animated PNG is not supported." : $"PNG's {type} chunk is not supported.");
+                throw new InvalidDataException((type == "acTL" ? "animated PNG" : $"PNG's {type} chunk") + " is not supported.");
             }
             metadataBytes += length + 64L;
-            chunks.Add(new(type, new byte[metadataBytes <= Limits.MaxMetadataBytes ? length : throw Damaged("its metadata is too large")]));
+            if (metadataBytes > Limits.MaxMetadataBytes)
+            {
+                throw Damaged("its metadata is too large");
+            }
+            chunks.Add(new(type, new byte[length]));
             PngChunk.ReadData(stream, type, chunks[^1].Data);
         }
         return firstData > 0 ? chunks : throw Damaged("it has no picture");
@@ -158,7 +168,11 @@ internal sealed class PngDecoder : Decoder
 
     private MemoryStream ReadData()
     {
-        var data = new byte[dataLength <= Array.MaxLength ? dataLength : throw new InvalidDataException("PNG over 2 GB is not supported.")];
+        if (dataLength > Array.MaxLength)
+        {
+            throw new InvalidDataException("PNG over 2 GB is not supported.");
+        }
+        var data = new byte[dataLength];
         stream.Position = dataOffset;
         for (int at = 0; at < data.Length;)
         {

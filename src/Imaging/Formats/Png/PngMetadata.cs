@@ -3,7 +3,9 @@ using System.IO.Compression;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>The chunks that stay true when samples change: text, gamma and other colour space, and any marked safe to copy.</summary>
+/// <summary>
+/// The chunks that stay true when samples change: text, gamma and other colour space, and any marked safe to copy.
+/// </summary>
 internal sealed record PngDetails(List<PngChunk> Chunks) : FormatDetails
 {
     public override string? Summary =>
@@ -39,9 +41,13 @@ internal static class PngMetadata
             else if (chunk.Type == "pHYs" && data.Length == 9)
             {
                 double x = BinaryPrimitives.ReadUInt32BigEndian(data), y = BinaryPrimitives.ReadUInt32BigEndian(data.AsSpan(4));
-                metadata = metadata with { Resolution = data[8] == 1 ? Resolution.FromMetres(x, y) : Resolution.Create(x, y, ResolutionUnit.None) };
+                metadata = metadata with
+                {
+                    Resolution = data[8] == 1 ? Resolution.FromMetres(x, y) : Resolution.Create(x, y, ResolutionUnit.None),
+                };
             }
-            else if (char.IsLower(chunk.Type[3]) || chunk.Type is "gAMA" or "cHRM" or "sRGB" or "cICP" or "mDCV" or "cLLI" or "sCAL")
+            else if (char.IsLower(chunk.Type[3])
+                || chunk.Type is "gAMA" or "cHRM" or "sRGB" or "cICP" or "mDCV" or "cLLI" or "sCAL")
             {
                 kept.Add(chunk);
             }

@@ -20,7 +20,8 @@ internal sealed class PnmDecoder : Decoder
         {
             throw Damaged("its largest value is not from 1 to 65535");
         }
-        Info = new((int)height, (int)width, kind is 3 or 6 ? 3 : 1, new(white < 256 ? SampleType.UInt8 : SampleType.UInt16, white));
+        var scale = new SampleScale(white < 256 ? SampleType.UInt8 : SampleType.UInt16, white);
+        Info = new((int)height, (int)width, kind is 3 or 6 ? 3 : 1, scale);
     }
 
     public override RasterInfo Info { get; }
@@ -28,7 +29,8 @@ internal sealed class PnmDecoder : Decoder
     private int StoredRowBytes =>
         isText ? Info.Width * Info.Channels : isBitmap ? (int)PackedBits.RowBytes(Info.Width, 1) : Info.RowBytes;
 
-    public override void CheckLength() => Limits.CheckLength(stream.Length - stream.Position, (double)Info.Height * StoredRowBytes);
+    public override void CheckLength() =>
+        Limits.CheckLength(stream.Length - stream.Position, (double)Info.Height * StoredRowBytes);
 
     public override void Read(Raster raster, CancellationToken cancellationToken)
     {

@@ -20,7 +20,8 @@ internal sealed class PnmFormat() : FileFormat("PGM/PPM", Holds.None, ".pgm", ".
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken)
     {
         RasterInfo info = raster.Info;
-        stream.Write(Encoding.ASCII.GetBytes($"P{(info.Channels == 1 ? 5 : 6)}\n{info.Width} {info.Height}\n{(int)info.Scale.White}\n"));
+        string header = $"P{(info.Channels == 1 ? 5 : 6)}\n{info.Width} {info.Height}\n{(int)info.Scale.White}\n";
+        stream.Write(Encoding.ASCII.GetBytes(header));
         var row = new byte[info.RowBytes];
         for (int y = 0; y < info.Height; y++)
         {

@@ -27,7 +27,8 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
         (palette, SampleScale scale) = expands ? ReadPalette(first) : (null, pixels.Scale);
         inverted = pixels.Photometric == Photometric.MinIsWhite && scale.Type.Kind() == 'u';
         Alpha alpha = ReadAlpha(first);
-        var info = new RasterInfo(pixels.Height, pixels.Width, palette?.Channels ?? pixels.Samples - (alpha == Alpha.None ? 0 : 1), scale)
+        int channels = palette?.Channels ?? pixels.Samples - (alpha == Alpha.None ? 0 : 1);
+        var info = new RasterInfo(pixels.Height, pixels.Width, channels, scale)
         {
             Alpha = alpha,
             Stack = new(layout.Axes, options.Frames),
@@ -35,7 +36,7 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
         var details = new TiffDetails(info, file.Dialect.IsBigEndian, pages[0], TiffMetadata.KeptFields(first))
         {
             Description = layout.IsStale || (expands && description is ShapedDescription) ? null : description,
-            ColorMap = pixels.Photometric == Photometric.Palette && !expands ? first.Field(Tag.ColorMap) : null,
+            ColorMap = !expands && first.Field(Tag.ColorMap) is { Type: FieldType.Short } map ? map : null,
         };
         Info = info with { Metadata = TiffMetadata.Read(first, details) with { Voxel = layout.Voxel } };
     }
@@ -204,10 +205,11 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
     }
 
     /// <summary>The map has 16-bit reds, then greens, then blues. It gives 8-bit pixels if that loses nothing.</summary>
-    private (Palette?, SampleScale) ReadPalette(TiffDirectory directory)
+    private static (Palette?, SampleScale) ReadPalette(TiffDirectory directory)
     {
         long[] map = directory.Numbers(Tag.ColorMap);
-        int count = map.Length / 3, size = Array.TrueForAll(map, v => v % 257 == 0) || Array.TrueForAll(map, v => v < 256) ? 1 : 2;
+        int count = map.Length / 3;
+        int size = Array.TrueForAll(map, value => value % 257 == 0) || Array.TrueForAll(map, value => value < 256) ? 1 : 2;
         var colours = new byte[3 * count * size];
         for (int i = 0; i < colours.Length; i++)
         {

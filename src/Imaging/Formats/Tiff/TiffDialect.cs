@@ -30,7 +30,9 @@ internal sealed record TiffDialect(bool IsBigEndian, bool IsBig)
         : start.StartsWith("MM\0+"u8) ? new(true, true)
         : null;
 
-    /// <summary>Reads an unsigned number that fills the span. One of 2⁶³ or more comes out as <see cref="long.MaxValue"/>.</summary>
+    /// <summary>
+    /// Reads an unsigned number that fills the span. One of 2⁶³ or more comes out as <see cref="long.MaxValue"/>.
+    /// </summary>
     public long Get(ReadOnlySpan<byte> bytes)
     {
         long value = 0;
@@ -60,7 +62,9 @@ internal sealed record TiffDialect(bool IsBigEndian, bool IsBig)
         return new(tag, type, data);
     }
 
-    /// <summary>A positive number as a fraction, by continued fractions, so that one that was read comes back as it was.</summary>
+    /// <summary>
+    /// A positive number as a fraction, by continued fractions, so that one that was read comes back as it was.
+    /// </summary>
     public TiffField Rational(Tag tag, double value)
     {
         value = Math.Clamp(value, 1.0 / int.MaxValue, uint.MaxValue);

@@ -66,9 +66,11 @@ internal sealed class TiffDirectory
 
     public Resolution? Resolution()
     {
-        return Imaging.Resolution.Create(Real(Tag.XResolution), Real(Tag.YResolution), (ResolutionUnit)Number(Tag.ResolutionUnit, 2));
+        var unit = (ResolutionUnit)Number(Tag.ResolutionUnit, (long)ResolutionUnit.Inch);
+        return Imaging.Resolution.Create(Real(Tag.XResolution), Real(Tag.YResolution), unit);
 
-        double Real(Tag tag) => Numbers(tag) switch { [long top, long bottom] => (double)top / bottom, [long whole] => whole, _ => 0 };
+        double Real(Tag tag) =>
+            Numbers(tag) switch { [long top, long bottom] => (double)top / bottom, [long whole] => whole, _ => 0 };
     }
 
     public int Orientation() => Number(Tag.Orientation) is >= 1 and <= 8 and long value ? (int)value : 1;
@@ -89,7 +91,8 @@ internal sealed class TiffDirectory
                         fields.Add(new(tag, FieldType.Long, [], child.Fields(_ => true, depth + 1)));
                     }
                 }
-                else if (wanted(tag) && FieldAt(index) is { Data.Length: > 0, Type: not (FieldType.Directory or FieldType.Directory8) } field)
+                else if (wanted(tag)
+                    && FieldAt(index) is { Data.Length: > 0, Type: not (FieldType.Directory or FieldType.Directory8) } field)
                 {
                     fields.Add(field);
                 }
@@ -110,6 +113,7 @@ internal sealed class TiffDirectory
         ReadOnlySpan<byte> entry = Entry(index), value = entry[(4 + dialect.OffsetSize)..];
         var type = (FieldType)dialect.Get(entry[2..4]);
         double bytes = (double)dialect.Get(entry.Slice(4, dialect.OffsetSize)) * TiffField.SizeOf(type);
-        return new(TagAt(index), type, bytes <= value.Length ? value[..(int)bytes].ToArray() : file.Read(dialect.Get(value), bytes));
+        byte[] data = bytes <= value.Length ? value[..(int)bytes].ToArray() : file.Read(dialect.Get(value), bytes);
+        return new(TagAt(index), type, data);
     }
 }

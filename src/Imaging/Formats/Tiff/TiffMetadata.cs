@@ -25,7 +25,9 @@ internal static class TiffMetadata
     public static List<TiffField> KeptFields(TiffDirectory directory) =>
         directory.Fields(tag => tag != Tag.Description && IsDescriptive(tag));
 
-    /// <summary>Whether a tag can be copied: it tells nothing of how samples are stored, and holds no offsets into its file.</summary>
+    /// <summary>
+    /// Whether a tag can be copied: it tells nothing of how samples are stored, and holds no offsets into its file.
+    /// </summary>
     public static bool IsDescriptive(Tag tag) => (int)tag switch
     {
         269 or 270 or 271 or 272 or 285 or 286 or 287 or 305 or 306 or 315 or 316 or 318 or 319 => true,
@@ -37,7 +39,8 @@ internal static class TiffMetadata
 
     public static Metadata Read(TiffDirectory directory, TiffDetails details)
     {
-        bool hasExif = details.Fields.Exists(field => field.Children is not null || field.Tag is Tag.Make or Tag.Artist or Tag.Copyright);
+        bool hasExif =
+            details.Fields.Exists(field => field.Children is not null || field.Tag is Tag.Make or Tag.Artist or Tag.Copyright);
         List<TiffField> fields = details.Description is { IsPlainText: true }
             ? [.. details.Fields, directory.Field(Tag.Description)!]
             : details.Fields;

@@ -7,7 +7,8 @@ internal sealed record TiffPixels(int Height, int Width, int Samples, int Bits, 
     {
         long height = directory.Number(Tag.Height), width = directory.Number(Tag.Width);
         Limits.CheckPixels(1, height, width, options);
-        long samples = directory.Number(Tag.SamplesPerPixel, 1), bits = Uniform(Tag.BitsPerSample), format = Uniform(Tag.SampleFormat);
+        long samples = directory.Number(Tag.SamplesPerPixel, 1);
+        long bits = Uniform(Tag.BitsPerSample), format = Uniform(Tag.SampleFormat);
         if (samples is < 1 or > ushort.MaxValue)
         {
             throw TiffStructure.Damaged($"it claims {samples} samples a pixel");
@@ -45,7 +46,9 @@ internal sealed record TiffPixels(int Height, int Width, int Samples, int Bits, 
     public static InvalidDataException Unsupported(string what) => new($"TIFF with {what} is not supported.");
 }
 
-/// <summary>Where a page's samples lie: in a grid of chunks, which are strips or tiles, for each channel if it is planar.</summary>
+/// <summary>
+/// Where a page's samples lie: in a grid of chunks, which are strips or tiles, for each channel if it is planar.
+/// </summary>
 internal sealed record TiffPage
 {
     public TiffPage(TiffDirectory directory, TiffPixels pixels)
@@ -53,7 +56,7 @@ internal sealed record TiffPage
         (Position, Pixels, IsTiled) = (directory.Position, pixels, directory.Has(Tag.TileWidth));
         IsPlanar = pixels.Samples > 1 && directory.Number(Tag.PlanarConfiguration) == 2;
         IsBitReversed = directory.Number(Tag.FillOrder) == 2;
-        Compression = ReadCompression(directory.Number(Tag.Compression, 1), pixels);
+        Compression = ReadCompression(int.CreateSaturating(directory.Number(Tag.Compression, 1)), pixels);
         Predictor = Compression is TiffCompression.Lzw or TiffCompression.Deflate ? directory.Number(Tag.Predictor, 1) : 1;
         if (Predictor > 3 || (Predictor > 1 && pixels.Scale.IsPartial))
         {
@@ -63,7 +66,8 @@ internal sealed record TiffPage
         long width = IsTiled ? directory.Number(Tag.TileWidth) : pixels.Width;
         long height = IsTiled ? directory.Number(Tag.TileHeight) : Math.Min(directory.Number(Tag.RowsPerStrip), pixels.Height);
         height = height == 0 && !IsTiled ? pixels.Height : height;
-        if (width == 0 || height is 0 or > int.MaxValue || (double)width * pixels.Samples * pixels.Scale.Type.Size() > Limits.MaxRowBytes
+        if (width == 0 || height is 0 or > int.MaxValue
+            || (double)width * pixels.Samples * pixels.Scale.Type.Size() > Limits.MaxRowBytes
             || (IsTiled && (double)width * height > Math.Max(4.0 * pixels.Width * pixels.Height, 1 << 24)))
         {
             throw TiffStructure.Damaged("its strips or tiles have an impossible size");
@@ -147,10 +151,11 @@ internal sealed record TiffPage
         return total > 0 || IsTiled ? total : throw TiffStructure.Damaged("a page has no data");
     }
 
-    private static TiffCompression ReadCompression(long code, TiffPixels pixels) => (TiffCompression)Math.Min(code, int.MaxValue) switch
+    private static TiffCompression ReadCompression(int code, TiffPixels pixels) => (TiffCompression)code switch
     {
         TiffCompression.OldDeflate => TiffCompression.Deflate,
-        TiffCompression.Jpeg when pixels.Bits != 8 || pixels.Samples > 4 => throw TiffPixels.Unsupported("JPEG of other than 8 bits"),
+        TiffCompression.Jpeg when pixels.Bits != 8 || pixels.Samples > 4 =>
+            throw TiffPixels.Unsupported("JPEG of other than 8 bits"),
         >= TiffCompression.CcittRle and <= TiffCompression.CcittFax4 when pixels.Bits * pixels.Samples != 1 =>
             throw TiffStructure.Damaged("fax compression needs one bit a pixel"),
         (>= TiffCompression.None and <= TiffCompression.Lzw or TiffCompression.Jpeg or TiffCompression.Deflate

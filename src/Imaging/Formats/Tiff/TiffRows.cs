@@ -5,11 +5,13 @@ using System.Runtime.InteropServices;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>Gives the rows of a page's chunks as plain samples: decompressed, unpacked, and in this machine's byte order.</summary>
+/// <summary>
+/// Gives the rows of a page's chunks as plain samples: decompressed, unpacked, and in this machine's byte order.
+/// </summary>
 internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page, TiffRows.Buffers buffers) : IDisposable
 {
     private readonly int size = page.Pixels.Scale.Type.Size(), rowBytes = page.ChunkRowBytes;
-    private IDisposable? libTiff;
+    private LibTiffCodec? libTiff;
     private int decodedChunk = -1;
 
     public TiffPage Page => page;
@@ -95,14 +97,17 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
         }
     }
 
-    /// <summary>A chunk is a JPEG file that lacks the page's tables. LibTiff would upsample its chroma in a way of its own.</summary>
+    /// <summary>
+    /// A chunk is a JPEG file that lacks the page's tables. LibTiff would upsample its chroma in a way of its own.
+    /// </summary>
     private void DecodeYCbCr(int chunk, int count)
     {
         byte[]? tables = OpenDirectory().Field(Tag.JpegTables)?.Data;
         ReadOnlySpan<byte> data = ReadCompressed(chunk);
         // The tables' end marker and the chunk's start marker go.
         var jpeg = new JpegDecoder(tables?.Length >= 4 && data.Length >= 2 ? [.. tables[..^2], .. data[2..]] : data.ToArray());
-        if (jpeg.Info.RowBytes != rowBytes || jpeg.Info.Channels != 3 || jpeg.Info.Bytes < count || jpeg.Info.Height > page.ChunkHeight + 16L)
+        if (jpeg.Info.RowBytes != rowBytes || jpeg.Info.Channels != 3
+            || jpeg.Info.Bytes < count || jpeg.Info.Height > page.ChunkHeight + 16L)
         {
             throw TiffStructure.Damaged("its JPEG data has the wrong size");
         }
@@ -114,7 +119,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     // Apart, so that LibTiff is loaded only for the files that need it.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void DecodeWithLibTiff(int chunk, int count) =>
-        ((LibTiffCodec)(libTiff ??= new LibTiffCodec(stream, page, OpenDirectory()))).Decode(chunk, buffers.Chunk, count);
+        (libTiff ??= new(stream, page, OpenDirectory())).Decode(chunk, buffers.Chunk, count);
 
     private TiffDirectory OpenDirectory() => new(new TiffStructure(stream), page.Position);
 
@@ -198,7 +203,9 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
         {
             if (buffer.Length < length)
             {
-                buffer = new byte[length <= Array.MaxLength ? length : throw TiffPixels.Unsupported("compressed strips over 2 GB")];
+                buffer = new byte[length <= Array.MaxLength
+                    ? length
+                    : throw TiffPixels.Unsupported("compressed strips over 2 GB")];
             }
             return buffer.AsSpan(0, (int)length);
         }

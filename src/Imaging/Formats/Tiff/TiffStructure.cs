@@ -50,7 +50,11 @@ internal sealed class TiffStructure
             throw new EndOfStreamException();
         }
         budget -= (long)count;
-        var bytes = new byte[count <= Limits.MaxMetadataBytes && budget >= 0 ? (int)count : throw Damaged("its tags are too large")];
+        if (count > Limits.MaxMetadataBytes || budget < 0)
+        {
+            throw Damaged("its tags are too large");
+        }
+        var bytes = new byte[(int)count];
         stream.Position = position;
         stream.ReadExactly(bytes);
         return bytes;

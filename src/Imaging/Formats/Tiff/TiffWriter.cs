@@ -21,7 +21,7 @@ internal sealed class TiffWriter : RowWriter
     private readonly long[] offsets, byteCounts;
     private long end;
 
-    public TiffWriter(Stream stream, RasterInfo info, bool compressed, bool forceBig = false) : base(info)
+    public TiffWriter(Stream stream, RasterInfo info, bool compressed) : base(info)
     {
         (this.stream, this.compressed, details) = (stream, compressed, info.Metadata.Details as TiffDetails);
         (metadata, bool bigEndian) = TiffMetadata.Write(info);
@@ -43,7 +43,7 @@ internal sealed class TiffWriter : RowWriter
         dialect = new(bigEndian, IsBig: true);
         double bound = 1.01 * info.Rows * rowBytes * layers + 64.0 * offsets.Length
             + (double)info.Stack.Planes * dialect.Directory(CommonFields(), 0).Length + dialect.Directory(metadata, 0).Length;
-        dialect = dialect with { IsBig = forceBig || bound > uint.MaxValue };
+        dialect = dialect with { IsBig = bound > uint.MaxValue };
         stream.Write(dialect.Header(0));
         end = dialect.HeaderSize;
     }
@@ -94,7 +94,8 @@ internal sealed class TiffWriter : RowWriter
         {
             Photometric.MinIsWhite when !wasInverted || info.SampleType.Kind() == 'u' => (Photometric.MinIsWhite, wasInverted),
             Photometric.MinIsWhite or Photometric.MinIsBlack => (Photometric.MinIsBlack, false),
-            Photometric.Palette when details.ColorMap is not null && info.Scale == details.Original.Scale => (Photometric.Palette, false),
+            Photometric.Palette when details.ColorMap is not null && info.Scale == details.Original.Scale =>
+                (Photometric.Palette, false),
             (Photometric.Rgb or Photometric.Cmyk) and var kept => (kept, false),
             _ => (info.Channels == 3 ? Photometric.Rgb : Photometric.MinIsBlack, false),
         };
@@ -128,7 +129,8 @@ internal sealed class TiffWriter : RowWriter
     {
         // Plain samples lie in one unbroken run, which is what ImageJ and memory maps expect.
         long index = layer * stripsPerLayer + strip;
-        offsets[index] = stream.Position = compressed ? end : dialect.HeaderSize + (layer * Info.Height + strip * rowsPerStrip) * rowBytes;
+        offsets[index] = stream.Position =
+            compressed ? end : dialect.HeaderSize + (layer * Info.Height + strip * rowsPerStrip) * rowBytes;
         if (compressed)
         {
             using var deflate = new ZLibStream(stream, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true);
@@ -179,6 +181,7 @@ internal sealed class TiffWriter : RowWriter
         }
         return fields;
 
-        TiffField Short(Tag tag, long value, int count = 1) => dialect.Field(tag, FieldType.Short, [.. Enumerable.Repeat(value, count)]);
+        TiffField Short(Tag tag, long value, int count = 1) =>
+            dialect.Field(tag, FieldType.Short, [.. Enumerable.Repeat(value, count)]);
     }
 }

@@ -120,13 +120,15 @@ internal sealed class WebpFormat() : FileFormat("WebP", Holds.Icc | Holds.Exif |
         public override long WorkingBytes => 12L * Info.Width * Info.Height;
 
         // A flat lossless picture of any size takes a few bytes; a lossy one, a fraction of a bit for each block of 256 pixels.
-        public override void CheckLength() => Limits.CheckLength(lossy?.Length ?? long.MaxValue, (double)Info.Width * Info.Height / 65536);
+        public override void CheckLength() =>
+            Limits.CheckLength(lossy?.Length ?? long.MaxValue, (double)Info.Width * Info.Height / 65536);
 
         public override void Read(Raster raster, CancellationToken cancellationToken)
         {
             // ImageSharp gets only the chunks whose size has been checked.
             using var picture = new MemoryStream();
-            WriteChunks(picture, ("VP8X", alpha is null ? null : Extended(Info, 0)), ("ALPH", alpha), ("VP8 ", lossy), ("VP8L", lossless));
+            byte[]? extended = alpha is null ? null : Extended(Info, 0);
+            WriteChunks(picture, ("VP8X", extended), ("ALPH", alpha), ("VP8 ", lossy), ("VP8L", lossless));
             ImageSharpCodec.Decode(new Sharp.WebpDecoder { IgnoreMetadata = true }, picture, raster, "WebP", cancellationToken);
         }
     }

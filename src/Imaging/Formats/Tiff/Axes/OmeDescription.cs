@@ -20,7 +20,7 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
         {
             if (original.Scale != output.Scale)
             {
-                string type = output.SampleType switch { SampleType.Float32 => "float", SampleType.Float64 => "double", var other => other.Name() };
+                string type = output.SampleType.Name() switch { "float32" => "float", "float64" => "double", var name => name };
                 pixels.SetAttributeValue("Type", type);
                 pixels.SetAttributeValue("SignificantBits", null);
             }
@@ -32,7 +32,8 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
             // A reference to this file by its old name would send readers back to the input.
             Children(pixels, "TiffData").Where(data => IsHere(data, root)).SelectMany(data => Children(data, "UUID")).Remove();
         }
-        return Encoding.UTF8.GetBytes($"<?xml version=\"1.0\" encoding=\"UTF-8\"?>{root.ToString(SaveOptions.DisableFormatting)}\0");
+        string xml = root.ToString(SaveOptions.DisableFormatting);
+        return Encoding.UTF8.GetBytes($"<?xml version=\"1.0\" encoding=\"UTF-8\"?>{xml}\0");
 
         static void Swap(XElement element, string a, string b)
         {
@@ -73,13 +74,15 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
     private static bool Place(XElement pixels, int series, XElement root, int samples, int[]?[] places, ref int placed)
     {
         string order = Text(pixels, "DimensionOrder") is ['X', 'Y', _, _, _] given ? given[2..] : "";
-        int[] sizes = [.. order.Select(axis => Math.Max((Count(Text(pixels, $"Size{axis}")) ?? 1) / (axis == 'C' ? samples : 1), 1))];
+        int[] sizes =
+            [.. order.Select(axis => Math.Max((Count(Text(pixels, $"Size{axis}")) ?? 1) / (axis == 'C' ? samples : 1), 1))];
         double planes = sizes.Aggregate(1.0, (product, size) => product * size);
         if (!"ZCT".All(order.Contains) || planes > int.MaxValue)
         {
             return false;
         }
-        foreach (XElement data in Children(pixels, "TiffData").DefaultIfEmpty(new XElement("TiffData")).Where(data => IsHere(data, root)))
+        IEnumerable<XElement> runs = Children(pixels, "TiffData").DefaultIfEmpty(new XElement("TiffData"));
+        foreach (XElement data in runs.Where(data => IsHere(data, root)))
         {
             int? named = Count(Text(data, "IFD"));
             double first = 0;
@@ -87,7 +90,8 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
             {
                 first = first * sizes[i] + (Count(Text(data, $"First{order[i]}")) ?? 0);
             }
-            double count = Math.Min(Count(Text(data, "PlaneCount") ?? Text(data, "NumPlanes")) ?? (named is null ? planes : 1), planes - first);
+            int? stated = Count(Text(data, "PlaneCount") ?? Text(data, "NumPlanes"));
+            double count = Math.Min(stated ?? (named is null ? planes : 1), planes - first);
             for (int i = 0, page = named ?? placed; i < count && page < places.Length; i++, page++, placed++)
             {
                 if (places[page] is not null)
@@ -129,7 +133,8 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
     private static bool IsHere(XElement data, XElement root) =>
         Children(data, "UUID").FirstOrDefault() is not { } file || Text(root, "UUID") is not { } own || file.Value.Trim() == own;
 
-    private static IEnumerable<XElement> AllPixels(XElement root) => Children(root, "Image").SelectMany(image => Children(image, "Pixels"));
+    private static IEnumerable<XElement> AllPixels(XElement root) =>
+        Children(root, "Image").SelectMany(image => Children(image, "Pixels"));
 
     private static IEnumerable<XElement> Children(XElement parent, string name) =>
         parent.Elements().Where(child => child.Name.LocalName == name);

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>What Python's tifffile writes: <c>{"shape": [4, 9, 64, 64], "axes": "TZYX"}</c>, where the axes are optional.</summary>
+/// <summary>
+/// What Python's tifffile writes: <c>{"shape": [4, 9, 64, 64], "axes": "TZYX"}</c>, where the axes are optional.
+/// </summary>
 internal sealed class ShapedDescription(byte[] bytes) : TiffDescription(bytes)
 {
     private readonly string text = Decode(bytes);
@@ -53,7 +55,8 @@ internal sealed class ShapedDescription(byte[] bytes) : TiffDescription(bytes)
             return ([.. root.GetProperty("shape").EnumerateArray().Select(extent => Math.Max(extent.GetInt32(), 0))],
                 root.TryGetProperty("axes", out JsonElement axes) ? axes.GetString() ?? "" : "");
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
             return ([], "");
         }

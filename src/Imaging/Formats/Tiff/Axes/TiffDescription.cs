@@ -22,7 +22,8 @@ internal class TiffDescription(byte[] bytes)
         var text when text.StartsWith("ImageJ="u8) || text.StartsWith("SCIFIO="u8) => new ImageJDescription(bytes!),
         var text when text.StartsWith("{\"shape\":"u8) || (text.StartsWith("{"u8) && text.IndexOf("\"shape\": ["u8) > 0) =>
             new ShapedDescription(bytes!),
-        var text when text.IndexOf("openmicroscopy.org/"u8) > 0 && text.IndexOf("OME"u8) > 0 && text.IndexOf((byte)'<') is >= 0 and < 8 =>
+        var text when text.IndexOf("openmicroscopy.org/"u8) > 0 && text.IndexOf("OME"u8) > 0
+            && text.IndexOf((byte)'<') is >= 0 and < 8 =>
             new OmeDescription(bytes!),
         _ => new TiffDescription(bytes ?? []),
     };
@@ -52,9 +53,12 @@ internal class TiffDescription(byte[] bytes)
     protected static int? Count(string? text) =>
         int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int count) && count >= 0 ? count : null;
 
-    /// <summary>A length in micrometres. Unknown units count as micrometres, which is harmless while all axes share them.</summary>
+    /// <summary>
+    /// A length in micrometres. Unknown units count as micrometres, which is harmless while all axes share them.
+    /// </summary>
     protected static double? Length(string? text, string? unit) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double size) && Math.Abs(size) is > 1e-30 and < 1e30
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double size)
+        && Math.Abs(size) is > 1e-30 and < 1e30
             ? Math.Abs(size) * Micrometres(unit)
             : null;
 
