@@ -22,6 +22,11 @@ internal readonly record struct SampleScale(SampleType Type, double White)
 
     public void Decode<T>(ReadOnlySpan<byte> stored, Span<T> real) where T : unmanaged, IFloatingPointIeee754<T>
     {
+        if (typeof(T) == typeof(float) && PictureSamples.Serves(Type))
+        {
+            PictureSamples.Decode(stored, Type.Size(), (float)White, MemoryMarshal.Cast<T, float>(real));
+            return;
+        }
         switch (Type)
         {
             case SampleType.UInt8: Decode<byte, T>(stored, real); break;
@@ -47,6 +52,8 @@ internal readonly record struct SampleScale(SampleType Type, double White)
     public int Encode<T>(ReadOnlySpan<T> real, Span<byte> stored, bool update = false)
         where T : unmanaged, IFloatingPointIeee754<T> => Type switch
         {
+            _ when typeof(T) == typeof(float) && PictureSamples.Serves(Type) =>
+                PictureSamples.Encode(MemoryMarshal.Cast<T, float>(real), (float)White, stored, Type.Size()),
             SampleType.UInt8 => Encode<byte, T>(real, stored, update),
             SampleType.Int8 => Encode<sbyte, T>(real, stored, update),
             SampleType.UInt16 => Encode<ushort, T>(real, stored, update),

@@ -41,6 +41,26 @@ public class RasterTests
         Assert.Equal([ulong.MaxValue, ulong.MaxValue, 0], wide.GetStoredSamples<ulong>().ToArray());
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(8)]
+    [InlineData(12)]
+    [InlineData(16)]
+    public void PicturesAreRoundedAndSaturatedAtEveryLength(int bits)
+    {
+        var (random, white) = (new Random(bits), (1 << bits) - 1);
+        for (int length = 1; length <= 35; length++)
+        {
+            int[] levels = [.. Enumerable.Range(0, length).Select(_ => random.Next(-1 - white / 4, 2 + white * 5 / 4))];
+            var raster = new Raster(new RasterInfo(1, length, 1, SampleScale.Unsigned(bits)));
+            float[] real = [.. levels.Select(level => (float)((level + 0.9 * (random.NextDouble() - 0.5)) / white))];
+            Assert.Equal(levels.Count(level => level < 0 || level > white), raster.SetFrame<float>(0, real));
+            double[] expected = [.. levels.Select(level => (double)Math.Clamp(level, 0, white) / white)];
+            Assert.Equal(expected, raster.GetFrame<double>());
+            Assert.Equal(expected.As<float>(), raster.GetFrame<float>());
+        }
+    }
+
     [Fact]
     public void FloatsAreNotClampedButStayFinite()
     {

@@ -111,10 +111,17 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
 
     [Theory]
     [InlineData("cmyk.jpg", "CMYK")]
+    [InlineData("metamorph.tif", "MetaMorph")]
+    [InlineData("zeiss.tif", "LSM")]
+    [InlineData("lzma.tif", "LZMA")]
     [InlineData("animated.png", "animated")]
     [InlineData("animated.webp", "animated")]
     public void WhatCannotBeHandledIsRefusedByName(string name, string reason) =>
         Assert.Contains(reason, Assert.Throws<ImageFileException>(() => files.Read(name)).Reason);
+
+    [Fact]
+    public void ADroppedThumbnailIsAnnounced() =>
+        Assert.Contains("thumbnails", Assert.Single(ImageFile.CheckWritable(files["unused.tif"], files.Read("thumbnail.tif"))));
 
     [Fact]
     public void ABoxIsThatPartOfTheWhole()

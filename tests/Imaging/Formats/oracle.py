@@ -16,7 +16,7 @@ from pathlib import Path
 try:
     import numpy as np
     import tifffile
-    from PIL import Image, ImageCms, ImageOps
+    from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 except ImportError:
     sys.exit(77)
 if not (shutil.which("convert") and shutil.which("tiffcp")):
@@ -161,6 +161,12 @@ def make(folder):
         Image.fromarray(rgb).save(path := folder / f"turned{orientation}.png", exif=exif)
         holds(path.name, upright := np.array(ImageOps.exif_transpose(Image.open(path))))
         tiff(f"turned{orientation}", rgb, upright, photometric="rgb", extratags=[(274, "H", 1, orientation)])
+    raw = PngImagePlugin.PngInfo()
+    raw.add_text("Raw profile type exif", f"\nexif\n{len(exif.tobytes()):8}\n{exif.tobytes().hex()}\n", zip=True)
+    Image.fromarray(rgb).save(holds("turned-raw.png", upright), pnginfo=raw)
+    for name, tag in (("metamorph", (33629, "2I", 2, (1, 1, 1, 1))), ("zeiss", (34412, "B", 8, bytes(8)))):
+        tifffile.imwrite(folder / f"{name}.tif", noise((2, 5, 5)), metadata=None, extratags=[tag])
+    tifffile.imwrite(folder / "lzma.tif", grey, compression="lzma")
 
     stack, lut = noise((2, 5, 3, 7, 11), "u2"), noise((3, 256))
     fiji = dict(imagej=True, resolution=(2, 2), byteorder=">")

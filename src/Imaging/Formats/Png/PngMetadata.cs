@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using System.Text;
 
 namespace GpuAdmm.Imaging;
 
@@ -18,6 +19,9 @@ internal static class PngMetadata
     // The keyword, then no compression, no language and no translation.
     private static ReadOnlySpan<byte> XmpStart => "XML:com.adobe.xmp\0\0\0\0\0"u8;
 
+    // Where ImageMagick, GIMP and Exiv2 put EXIF before PNG had a chunk for it.
+    private static ReadOnlySpan<byte> RawExifKeyword => "Raw profile type exif\0"u8;
+
     public static Metadata Read(List<PngChunk> chunks)
     {
         var kept = new List<PngChunk>();
@@ -28,11 +32,15 @@ internal static class PngMetadata
             byte[] data = chunk.Data;
             if (chunk.Type == "iCCP")
             {
-                metadata = metadata with { Icc = metadata.Icc ?? ReadProfile(data) };
+                metadata = metadata with { Icc = metadata.Icc ?? Inflate(data) };
             }
             else if (chunk.Type == "eXIf")
             {
                 exif = data;
+            }
+            else if (chunk.Type is "tEXt" or "zTXt" && data.AsSpan().StartsWith(RawExifKeyword))
+            {
+                exif ??= ReadRawProfile(chunk.Type == "zTXt" ? Inflate(data) : data[RawExifKeyword.Length..]);
             }
             else if (chunk.Type == "iTXt" && data.AsSpan().StartsWith(XmpStart))
             {
@@ -52,7 +60,7 @@ internal static class PngMetadata
                 kept.Add(chunk);
             }
         }
-        return exif is null ? metadata : Exif.Attach(metadata, exif);
+        return exif is null or [] ? metadata : Exif.Attach(metadata, exif);
     }
 
     public static void Write(Stream stream, RasterInfo info)
@@ -91,9 +99,16 @@ internal static class PngMetadata
         }
     }
 
-    private static byte[] ReadProfile(byte[] data)
+    /// <summary>A name, a length, and then lines of hexadecimal digits.</summary>
+    private static byte[] ReadRawProfile(byte[] text)
     {
-        // The profile follows its name, a zero, and the number of its compression method.
+        string digits = Encoding.Latin1.GetString(text).Trim().Split('\n', 3)[^1].Replace("\n", "", StringComparison.Ordinal);
+        return digits.Length % 2 == 0 && digits.All(char.IsAsciiHexDigit) ? Convert.FromHexString(digits) : [];
+    }
+
+    private static byte[] Inflate(byte[] data)
+    {
+        // The data follows its name, a zero, and the number of its compression method.
         int start = Math.Min(Array.IndexOf(data, (byte)0) + 2, data.Length);
         using var inflate = new ZLibStream(new MemoryStream(data, start, data.Length - start), CompressionMode.Decompress);
         using var profile = new MemoryStream();
@@ -111,6 +126,6 @@ internal static class PngMetadata
         }
         return profile.Length is > 0 and <= Limits.MaxMetadataBytes
             ? profile.ToArray()
-            : throw new InvalidDataException("the PNG file is damaged: its ICC profile is unreadable or too large.");
+            : throw new InvalidDataException("the PNG file is damaged: a profile is unreadable or too large.");
     }
 }

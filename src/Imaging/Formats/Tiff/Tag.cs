@@ -40,6 +40,8 @@ internal enum Tag : ushort
     YCbCrSubsampling = 530,
     Xmp = 700,
     Copyright = 33432,
+    MetaMorphPlanes = 33629,
+    ZeissInfo = 34412,
     ExifDirectory = 34665,
     Icc = 34675,
     GpsDirectory = 34853,

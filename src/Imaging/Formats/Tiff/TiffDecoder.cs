@@ -12,12 +12,22 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
     private readonly TiffRows.Buffers buffers = new();
     private TiffRows? rows;
     private byte[]? firstColorMap;
+    private bool skippedPages;
 
     public TiffDecoder(Stream stream, ReadOptions options)
     {
         (this.stream, file) = (stream, new TiffStructure(stream));
         TiffDirectory first = ReadPages(options);
         pixels = pages[0].Pixels;
+        // Reading these as plain TIFF would drop planes, or take time for depth.
+        if (first.Numbers(Tag.MetaMorphPlanes).Length > 2)
+        {
+            throw TiffPixels.Unsupported("a MetaMorph stack");
+        }
+        if (first.Has(Tag.ZeissInfo) && pages.Count > 1 && !options.Frames)
+        {
+            throw new InvalidDataException("the axes of a Zeiss LSM file are not read; its pages can still be read as frames.");
+        }
         var description = TiffDescription.Parse(first.Field(Tag.Description)?.Data);
         AddPlanesWithoutDirectories(description.ContiguousPlanes(pixels));
         StackLayout layout = description.Layout(pages.Count, pixels, first.Resolution(), options.Frames);
@@ -36,6 +46,7 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
         var details = new TiffDetails(info, file.Dialect.IsBigEndian, pages[0], TiffMetadata.KeptFields(first))
         {
             Description = layout.IsStale || (expands && description is ShapedDescription) ? null : description,
+            HasOtherImages = skippedPages || first.Has(Tag.SubDirectories),
             ColorMap = !expands && first.Field(Tag.ColorMap) is { Type: FieldType.Short } map ? map : null,
         };
         Info = info with { Metadata = TiffMetadata.Read(first, details) with { Voxel = layout.Voxel } };
@@ -159,6 +170,7 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
             bool alone = first is null && directory.Next == 0 && !directory.Has(Tag.SubDirectories);
             if ((directory.Number(Tag.NewSubfileType) & 5) != 0 && !alone)
             {
+                skippedPages = true;
                 continue;
             }
             first ??= directory;

@@ -11,8 +11,12 @@ internal sealed class TiffFormat() : FileFormat("TIFF", Holds.All, ".tif", ".tif
         {
             throw plan.Refusal($"{info.Channels} channels", "write a .npy file");
         }
-        if (info.Metadata.Details is TiffDetails)
+        if (info.Metadata.Details is TiffDetails details)
         {
+            if (details.HasOtherImages)
+            {
+                plan.Warnings.Add("The input's thumbnails, pyramid levels and masks are left out.");
+            }
             return info;
         }
         if (info.Metadata.Exif is { } exif && Exif.Fields(exif) is null)

@@ -12,6 +12,9 @@ internal sealed record TiffDetails(RasterInfo Original, bool IsBigEndian, TiffPa
     /// <summary>A palette that only displays the samples, and was not applied to them.</summary>
     public TiffField? ColorMap { get; init; }
 
+    /// <summary>Whether the file also had thumbnails, pyramid levels or masks, which were not read.</summary>
+    public bool HasOtherImages { get; init; }
+
     public override string? Summary =>
         Description is ImageJDescription or OmeDescription ? "the ImageJ or OME description"
         : Fields.Exists(tag => (int)tag.Tag == 34735) ? "the GeoTIFF tags"
