@@ -1,0 +1,79 @@
+using System.Text.RegularExpressions;
+using GpuAdmm.Kernels;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+
+namespace GpuAdmm.Tests;
+
+/// <summary>Device code is compiled here for both targets, which needs no driver.</summary>
+public class CompilationTests
+{
+    private const string DoubleInPtx = @"\.f64\s+%fd\d+[,;]|\.f64\.|\.f64\s+\[|\.f\d+\.f64";
+
+    // C reads a number with a point or an exponent, and no suffix, as a double.
+    private const string DoubleInC = @"\bdouble\b|(?<![\w.])\d+(\.\d+(E[+-]\d+)?|E[+-]\d+)(?![\w.])";
+
+    private static PTXBackend ptx;
+    private static CLBackend openCL;
+
+    [Theory, InlineData(typeof(float)), InlineData(typeof(double))]
+    public void EveryKernelCompilesToPtxAndOpenCL(Type precision)
+    {
+        Assert.Contains(typeof(Affine<>), Instantiations.Definitions);
+        Assert.Contains(Instantiations.Definitions, type => type.IsNestedPrivate && type.Assembly == typeof(TotalVariation).Assembly);
+        var routines = Instantiations.Definitions.SelectMany(new Instantiations(precision).Routines).Distinct();
+        string[] faults = [.. routines.SelectMany(routine => Faults(precision, routine).Select(fault => $"{routine}: {fault}"))];
+        Assert.True(faults.Length == 0, string.Join('\n', faults));
+    }
+
+    [Fact]
+    public void AStrayDoubleAndCopySignAreNoticed() => Assert.Equal(
+        ["copysign in PTX", "copysign in C", "a double in PTX", "a double in C"], Faults(typeof(float), typeof(Sweep<float, Careless>)));
+
+    [Fact]
+    public void BarriersFenceSharedMemory()
+    {
+        var barriers = Regex.Matches(OpenCL(typeof(float), typeof(SummingSweep<float, Affine<float>>)), @"barrier\s*\((.*)\)");
+        Assert.Equal(["CLK_LOCAL_MEM_FENCE", "CLK_LOCAL_MEM_FENCE"], barriers.Select(barrier => barrier.Groups[1].Value.Trim()));
+    }
+
+    private static List<string> Faults(Type precision, Type routine)
+    {
+        string assembly, c;
+        try
+        {
+            (assembly, c) = (Ptx(precision, routine), Regex.Replace(OpenCL(precision, routine), "//.*", ""));
+        }
+        catch (ILGPU.InternalCompilerException failure)
+        {
+            return [failure.GetBaseException().Message];
+        }
+        bool single = precision == typeof(float);
+        (bool Found, string Fault)[] checks =
+        [
+            (assembly.Contains("copysign"), "copysign in PTX"),
+            (c.Contains("copysign"), "copysign in C"),
+            (single && Regex.IsMatch(assembly, DoubleInPtx), "a double in PTX"),
+            (single && Regex.IsMatch(c, DoubleInC), "a double in C"),
+            (assembly.Contains(".approx"), "an approximate instruction"),
+            (c.Contains("switch"), "a switch, for which ILGPU writes invalid C"),
+            (c.Contains("shared_var_"), "shared memory behind a global pointer, which groups race for"),
+        ];
+        return [.. checks.Where(check => check.Found).Select(check => check.Fault)];
+    }
+
+    private static string Ptx(Type precision, Type routine) => ((PTXCompiledKernel)Compiler.Compile(
+        context => ptx ??= new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null), precision, routine)).PTXAssembly;
+
+    private static string OpenCL(Type precision, Type routine) => ((CLCompiledKernel)Compiler.Compile(
+        context => openCL ??= new(context, new CLCapabilityContext(false, true, true, false, false), CLDeviceVendor.Other, CLCVersion.CL20),
+        precision, routine)).Source;
+
+    private readonly struct Careless(Field<float> field) : IKernel<float>
+    {
+        void IKernel<float>.Apply<V, S>(ref S site) =>
+            site.Store(field, 0, V.Of(MathF.CopySign((float)(0.1 * site.Read(field, 0)), site.Read(field, 1))));
+    }
+}

@@ -1,0 +1,35 @@
+using GpuAdmm.Kernels;
+
+namespace GpuAdmm.Tests;
+
+public class TrafficTests
+{
+    [Theory, InlineData("opencl", 2048, 512), InlineData("emulator", 12, 2)]
+    public void TheImageCrossesTheBusOnceEachWay(string device, int side, int groups)
+    {
+        var shape = new Shape(side, side);
+        var random = new Random(1);
+        float[] image = [.. Enumerable.Range(0, side * side).Select(_ => random.NextSingle())];
+        using var denoiser = new Denoiser<float>(shape, new() { Weight = 0.1, Tolerance = 0, MaxIterations = 6 }, Devices.Get(device));
+        denoiser.Start(image);
+        var log = new Log((GpuBackend<float>)denoiser.Plan.Problem.Backend);
+        var before = log.Backend.Traffic;
+        denoiser.Denoise(image, image, progress: log);
+
+        var (whole, fourSteps) = (log.Backend.Traffic - before, log.Tests[6] - log.Tests[2]);
+        Assert.InRange(fourSteps.Launches, 4, 4 * 8);
+        Assert.Equal((2, 0), (fourSteps.Waits, fourSteps.BytesUp));
+        // A stopping test reads five numbers from each group.
+        long bytes = sizeof(float) * shape.Length, oneTest = 5 * sizeof(float) * groups;
+        Assert.InRange(fourSteps.BytesDown, 1, 2 * oneTest);
+        Assert.Equal(bytes, whole.BytesUp);
+        Assert.InRange(whole.BytesDown - bytes, 0, 6 * oneTest);
+    }
+
+    private sealed record Log(GpuBackend<float> Backend) : IProgress<SolveProgress>
+    {
+        public Dictionary<int, Traffic> Tests { get; } = [];
+
+        public void Report(SolveProgress value) => Tests[value.Iterations] = Backend.Traffic;
+    }
+}
