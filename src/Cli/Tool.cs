@@ -13,6 +13,7 @@ internal static class Tool
     [
         new DenoiseVerb(),
         new CompareVerb(),
+        new DevicesVerb(),
     ];
 
     /// <summary>Runs one command line and returns its exit code. Every error ends as a message.</summary>

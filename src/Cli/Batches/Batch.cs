@@ -1,5 +1,3 @@
-using GpuAdmm.Imaging;
-
 namespace GpuAdmm.Cli;
 
 /// <summary>Runs the jobs of a command, one or many. A job that fails is reported, and the rest go on.</summary>
@@ -70,7 +68,7 @@ internal sealed class Batch(JobList list, Model model, Settings settings, Termin
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            return new(job) { Error = error is ImageFileException file && file.Path == job.Input ? file.Reason : Text.Explain(error) };
+            return new(job) { Error = Text.Explain(error, job.Input) };
         }
     }
 }

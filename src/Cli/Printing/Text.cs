@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using GpuAdmm.Imaging;
 
 namespace GpuAdmm.Cli;
 
@@ -15,6 +16,9 @@ internal static class Text
     public static string Count(long count, string noun) => $"{Of(count)} {noun}{(count == 1 ? "" : "s")}";
 
     public static string Size(Shape shape, int frames) => frames > 1 ? $"{Of(frames)} frames of {shape}" : shape.ToString();
+
+    public static string Bytes(double bytes) =>
+        bytes >= 1 << 30 ? Of(bytes / (1 << 30), "0.#") + " GB" : Of(Math.Ceiling(bytes / (1 << 20)), "0") + " MB";
 
     public static string Duration(double seconds) => seconds switch
     {
@@ -46,12 +50,16 @@ internal static class Text
     }
 
     /// <summary>The cause of an error, without what only a programmer could use.</summary>
-    public static string Explain(Exception error) => error switch
+    /// <param name="error">What was thrown.</param>
+    /// <param name="named">A file that the message will name already.</param>
+    public static string Explain(Exception error, string? named = null) => error switch
     {
+        ImageFileException file => (file.Path == named ? file.Reason : file.Message)
+            + (file.Reason.Contains("more than the limit", StringComparison.Ordinal) ? " --max-pixels raises it." : ""),
         ArgumentException { ParamName: { } name } => error.Message.Split($" (Parameter '{name}')")[0],
         InsufficientMemoryException => error.Message,
         OutOfMemoryException => "there is not enough memory.",
-        AggregateException { InnerException: { } inner } => Explain(inner),
+        AggregateException { InnerException: { } inner } => Explain(inner, named),
         ArgumentException or IOException or InvalidDataException or UnauthorizedAccessException or FormatException
             or NotSupportedException or DeviceException or UsageException => error.Message,
         _ => $"unexpected {error.GetType().Name}: {error.Message}",
