@@ -1,0 +1,138 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace GpuAdmm;
+
+/// <summary>
+/// Reads projection angles, in degrees, as people type or export them: one a line, or separated by commas, semicolons or
+/// spaces; under a header or not; with # comments; or as one column of a table, named "angle", "theta" or "degrees".
+/// </summary>
+public static partial class AngleFile
+{
+    private const int MostBytes = 16 << 20;
+
+    /// <summary>Reads a file in UTF-8, UTF-16 or a Western code page.</summary>
+    /// <exception cref="FormatException">The message names the line, the value and the fix.</exception>
+    public static double[] Read(string path)
+    {
+        using var file = File.OpenRead(path);
+        using var copy = new MemoryStream();
+        var chunk = new byte[1 << 16];
+        for (int count; (count = file.Read(chunk)) > 0;)
+        {
+            copy.Write(chunk, 0, count);
+            if (copy.Length > MostBytes)
+            {
+                throw new FormatException($"The file is over {MostBytes >> 20} MB, too large for a list of angles.");
+            }
+        }
+        return Parse(Decode(copy.ToArray()));
+    }
+
+    /// <summary>Reads text.</summary>
+    /// <exception cref="FormatException">The message names the line, the value and the fix.</exception>
+    public static double[] Parse(string text)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        text = text.Trim('\uFEFF', '\u001A').Replace('\u2212', '-').Replace('\u00A0', ' ');
+        if (text.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new FormatException("The angles must be text, but the file is binary.");
+        }
+        var lines = text.ReplaceLineEndings("\n").Split('\n').Select(line => line.Split('#')[0]).ToArray();
+        // Semicolons and tabs are how spreadsheets separate cells when the comma is the decimal mark.
+        char separator = ";\t,".FirstOrDefault(mark => lines.Any(line => line.Contains(mark) && Cells(line, mark).Any(IsNumber)), ' ');
+        var rows = lines.Select((line, index) => new Row(index + 1, line.Trim(), Cells(line, separator)))
+            .Where(row => row.Cells.Any(cell => cell.Length > 0)).ToList();
+        var header = rows.TakeWhile(row => !row.Cells.Any(StartsLikeNumber)).ToList();
+        rows.RemoveRange(0, header.Count);
+        if (rows.Count == 0)
+        {
+            throw new FormatException("There are no angles. Give numbers in degrees, one a line or comma-separated.");
+        }
+        var names = header.LastOrDefault();
+        int column = names?.Cells.Count(cell => cell.Length > 0) > 1 && rows.Any(row => row.Filled.Length > 1) && rows.Count > 1
+            ? AngleColumn(names) : -1;
+        if (names is not null && Radians().IsMatch(column < 0 ? names.Text : names.Cells[column]))
+        {
+            throw new FormatException($"Line {names.Number} says that the angles are in radians. Convert them to degrees.");
+        }
+        if (column >= 0)
+        {
+            return [.. rows.Select(row => Number(row, row.Cells.ElementAtOrDefault(column) ?? ""))];
+        }
+        if (rows.Count > 1 && rows.All(row => row.Filled.Length <= 2) && rows.Find(row => row.Filled.Length == 2) is { } pair)
+        {
+            throw new FormatException($"Line {pair.Number}: '{Shown(pair.Text)}' could be two angles, two columns or a decimal "
+                + "comma. Write one angle a line with a decimal point, or head the column \"angle\".");
+        }
+        if (rows.Count > 2 && rows[0].Filled.Length > 1 && rows.All(row => row.Filled.Length == rows[0].Filled.Length)
+            && !IsMonotonic([.. rows.SelectMany(row => row.Filled.Select(cell => Number(row, cell)))]))
+        {
+            throw new FormatException($"Line {rows[0].Number} starts a table. Head the column of angles \"angle\".");
+        }
+        return [.. rows.SelectMany(row => row.Filled.Select(cell => Number(row, cell)))];
+    }
+
+    private static string Decode(byte[] bytes)
+    {
+        // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
+        var encoding = bytes is [not 0, 0, ..] ? Encoding.Unicode : bytes is [0, not 0, ..] ? Encoding.BigEndianUnicode
+            : System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1;
+        using var reader = new StreamReader(new MemoryStream(bytes), encoding, detectEncodingFromByteOrderMarks: true);
+        return reader.ReadToEnd();
+    }
+
+    // Brackets are those of a printed list or array. A quoted cell may hold the separator.
+    private static string[] Cells(string line, char separator)
+    {
+        bool quoted = false;
+        string marked = string.Concat(line.Trim(' ', '[', ']').Select(c => !(quoted ^= c == '"') && c == separator ? '\n' : c));
+        string[] cells = [.. marked.Split('\n').Select(cell => cell.Trim().Trim('"', '\'').Trim())];
+        return separator == ' ' ? [.. cells.Where(cell => cell.Length > 0 && !Unit().IsMatch(cell))] : cells;
+    }
+
+    private static int AngleColumn(Row header)
+    {
+        int[] named = [.. Enumerable.Range(0, header.Cells.Length).Where(i => AngleName().IsMatch(header.Cells[i]))];
+        return named is [var only] ? only : throw new FormatException(
+            $"Line {header.Number}: '{Shown(header.Text)}' heads several columns. Name exactly one of them \"angle\".");
+    }
+
+    private static bool StartsLikeNumber(string cell) => IsNumber(cell) || NumberStart().IsMatch(cell);
+
+    private static bool IsNumber(string cell) => TryNumber(cell, out _);
+
+    private static bool TryNumber(string cell, out double value) =>
+        double.TryParse(Suffix().Replace(cell, "").Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+
+    private static double Number(Row row, string cell) => TryNumber(cell, out double value) && double.IsFinite(value) ? value
+        : throw new FormatException($"Line {row.Number}: '{Shown(cell)}' is not an angle. Write a number in degrees.");
+
+    private static bool IsMonotonic(double[] values) =>
+        values.Zip(values.Skip(1), (a, b) => Math.Sign(b - a)).Distinct().Count() == 1;
+
+    private static string Shown(string text) =>
+        string.Concat(text.Take(40).Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > 40 ? "..." : "");
+
+    [GeneratedRegex(@"angle|theta|tilt|deg|θ|°", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex AngleName();
+
+    [GeneratedRegex(@"(?<![a-z])rad(ians?)?(?![a-z])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Radians();
+
+    [GeneratedRegex(@"(°|deg(rees?)?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Suffix();
+
+    [GeneratedRegex(@"^(°|deg(rees?)?)$", RegexOptions.CultureInvariant)]
+    private static partial Regex Unit();
+
+    [GeneratedRegex(@"^[-+]?\.?\d")]
+    private static partial Regex NumberStart();
+
+    private sealed record Row(int Number, string Text, string[] Cells)
+    {
+        public string[] Filled { get; } = Array.FindAll(Cells, cell => cell.Length > 0);
+    }
+}
