@@ -17,6 +17,7 @@ public class UsageTests : CommandTest
     [InlineData("compare ~/in.png --plot ~/curves.png", "an .svg file")]
     [InlineData("compare ~/in.png --regularizer tgv", "isotropic or anisotropic")]
     [InlineData("devices extra", "extra")]
+    [InlineData("devices --device cpu", "goes with --check")]
     public void AWrongLineExitsWith2(string line, string cause) => AssertRefused(line, cause);
 
     [Theory]

@@ -1,19 +1,74 @@
+using System.Numerics;
+
 namespace GpuAdmm.Cli;
 
 /// <summary><c>gpu-admm devices</c>.</summary>
 internal sealed class DevicesVerb() : Verb("devices", "List the devices, and say why any of them cannot be used.")
 {
-    public override Flag[] Options => [Flags.Json];
+    private static readonly Flag
+        Check = new("--check", null, "Run the four algorithms on each device and on the CPU, and compare the results"),
+        Only = Flags.Device with { Description = "The devices to check [default: all usable ones but the emulator]" };
 
-    public override string[] Examples => ["devices"];
+    public override Flag[] Options => [Check, Only, Flags.Json];
+
+    public override string[] Examples => ["devices", "devices --check", "devices --check --device cuda:0 --json"];
 
     public override int Run(Arguments arguments, Terminal terminal, CancellationToken cancellationToken)
     {
-        foreach (DeviceInfo info in Device.List())
+        var settings = new Settings(arguments);
+        Device[]? named = arguments.Has(Only) ? settings.Devices : null;
+        if (named is not null && (!arguments.Has(Check) || Array.Exists(named, device => device.Id == Device.Auto.Id)))
         {
-            terminal.Print(arguments.Has(Flags.Json) ? Json(info).ToString() : Describe(info));
+            throw new UsageException("here --device goes with --check, and names the devices to check, which auto does not.");
         }
-        return ExitCode.Success;
+        IReadOnlyList<DeviceInfo> all = Device.List();
+        if (named is null && !(settings.Json && arguments.Has(Check)))
+        {
+            foreach (DeviceInfo info in all)
+            {
+                terminal.Print(settings.Json ? Json(info).ToString() : Describe(info));
+            }
+        }
+        if (!arguments.Has(Check))
+        {
+            return ExitCode.Success;
+        }
+        bool passed = true;
+        foreach (Device device in named ?? all.Where(info => info.IsUsable && info.Device.Id != "emulator").Select(info => info.Device))
+        {
+            passed &= Agrees<float>(device, "single", settings.Json, terminal, cancellationToken);
+            // A name without a number stands for one of its kind.
+            if (all.Any(info => info.SupportsDouble && (info.Device.Id == device.Id || info.Device.Id.Split(':')[0] == device.Id)))
+            {
+                passed &= Agrees<double>(device, "double", settings.Json, terminal, cancellationToken);
+            }
+        }
+        return passed ? ExitCode.Success : ExitCode.Failure;
+    }
+
+    private static bool Agrees<T>(Device device, string precision, bool json, Terminal terminal, CancellationToken cancellation)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        JsonLine line = new JsonLine().Add("device", device.Id).Add("precision", precision);
+        string verdict;
+        bool passed = false;
+        try
+        {
+            // A distance of NaN has failed, but would not sort as the largest.
+            DeviceAgreement worst = DeviceCheck.Run<T>(device, cancellation).MaxBy(each => (!each.Passed, each.Distance))!;
+            string algorithm = Names.Algorithms[(int)worst.Algorithm];
+            passed = worst.Passed;
+            line.Add("algorithm", algorithm).Add("distance", worst.Distance).Add("tolerance", worst.Tolerance);
+            verdict = $"the largest difference is {Text.Scientific(worst.Distance)} ({algorithm}), "
+                + $"and {Text.Scientific(worst.Tolerance)} is allowed";
+        }
+        catch (DeviceException failure)
+        {
+            line.Add("error", verdict = failure.Message);
+        }
+        terminal.Print(json ? line.Add("passed", passed).ToString()
+            : $"{device.Id,-10}{(passed ? "passed" : "FAILED")} in {precision} precision: {verdict}");
+        return passed;
     }
 
     private static string Describe(DeviceInfo info) => info.Device.Id.PadRight(10) + (info.IsUsable
