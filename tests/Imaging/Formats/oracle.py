@@ -71,6 +71,11 @@ def shared(source, folder):
     for path in sorted(p for p in source.glob("*/*") if p.suffix):
         copy = folder / (path.name + (".tif" if path.parent.name == "tiff" else ".png"))
         array = np.load(folder / (path.name + ".npy"))
+        if path.suffix == ".jpg":
+            # JPEG leaves the rounding of its transform to the decoder.
+            expect(copy.name, np.array(ImageOps.exif_transpose(Image.open(path))), array, 3)
+            expect(copy.name, array, np.array(ImageOps.exif_transpose(Image.open(copy))))
+            continue
         if copy.suffix == ".png" or any(kind in path.name for kind in ("12bit", "palette", "jpeg", "miniswhite")):
             pictures.append((path, copy, array))
             if "miniswhite" not in path.name:
@@ -86,8 +91,7 @@ def shared(source, folder):
     shapes = [array.shape for _, _, array in pictures]
     originals, copies = (magick([picture[i] for picture in pictures], shapes) for i in (0, 1))
     for (path, copy, array), original, copied in zip(pictures, originals, copies):
-        # JPEG leaves the rounding of its transforms to the decoder.
-        tolerance = 257 * 3 if "jp" in path.name else 0
+        tolerance = 257 * 3 if "jpeg" in path.name else 0
         expect(copy.name, original, copied, tolerance)
         twelve = "12bit" in path.name
         expect(path.name + ".npy", original, rgba16(array, 4095 if twelve else None), tolerance + twelve)
