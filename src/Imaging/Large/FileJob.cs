@@ -1,0 +1,173 @@
+using System.Globalization;
+using System.Numerics;
+using GpuAdmm.Solvers;
+
+namespace GpuAdmm.Imaging;
+
+internal static class FileJob
+{
+    public static bool CanStream(RasterReader reader) => reader is { CanReadBoxes: true, Info: { HasAlpha: false, Metadata.Orientation: 1 } };
+
+    /// <summary>Whether two paths, which need not exist, lie under the same mount point.</summary>
+    public static bool ShareDisk(string first, string second)
+    {
+        string[] mounts = [.. Directory.GetLogicalDrives().Select(Folder).OrderByDescending(mount => mount.Length)];
+        return MountOf(first) == MountOf(second);
+
+        string? MountOf(string path) => Array.Find(mounts, mount => Folder(path).StartsWith(mount, StringComparison.Ordinal));
+
+        static string Folder(string path) => Path.GetFullPath(path).TrimEnd(Path.DirectorySeparatorChar) + Path.DirectorySeparatorChar;
+    }
+}
+
+/// <summary>One file's way to its output: a job in blocks for each frame, and then one pass that writes them all.</summary>
+internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly string output, work;
+    private readonly BlockOptions means;
+    private readonly CancellationToken cancellation;
+    private readonly FrameStore<T> store;
+    private readonly WritePlan plan;
+    private readonly BlockDenoiser<T>[] frames;
+    private readonly bool changesType;
+
+    public FileJob(
+        string input, RasterReader reader, string output, DenoiseOptions options, LargeFileOptions large, CancellationToken cancellation)
+    {
+        (this.output, work, means, this.cancellation) = (output, large.GetWorkFolder(output), large.Blocks, cancellation);
+        SampleType type = large.OutputType ?? reader.Info.SampleType;
+        changesType = type != reader.Info.SampleType;
+        RasterInfo Typed(RasterInfo info) => changesType ? info.As(type) : info;
+
+        bool streams = RowWriter.Supports(new(output, Typed(reader.Info))) && FileJob.CanStream(reader);
+        AtomicFile.CheckWritable(output);
+        if (!streams)
+        {
+            long held = LoadedFrames<T>.Bytes(reader.Info, type), budget = means.Memory ?? MemoryNeed.DefaultBudget;
+            // What is left for the blocks must be worth having.
+            means = held + held / 4 < budget ? means with { Memory = means.Memory - held } : throw new InsufficientMemoryException(
+                $"Only upright TIFF and .npy files without alpha are streamed. With this input and output the picture is held in "
+                + $"memory, which needs at least {Disk.Size(held + held / 4 + 1)}, and the budget is {Disk.Size(budget)}.");
+        }
+        store = streams ? new StreamedFrames<T>(reader) : new LoadedFrames<T>(reader.ReadAll(cancellation), type, large.Write ?? new());
+        plan = new(output, Typed(store.Info));
+        options = options with { Spacing = options.Spacing ?? store.Info.Spacing };
+        // The same bytes are another image when another axis holds the channels, even if the shape is the same.
+        string identity = Fingerprint.Of(input)
+            + (store.Info.Metadata.Details is NpyDetails npy ? Invariant($" channelAxis={npy.ChannelAxis}") : "");
+        frames = [.. Enumerable.Range(0, store.Info.Frames).Select(frame => store.Info.Frames == 1
+            ? new BlockDenoiser<T>(new Frame(store, 0, identity), work, options, means)
+            : new(new Frame(store, frame, identity + Invariant($" frame={frame}")), Path.Combine(work, Invariant($"frame-{frame:d6}")), options, means))];
+    }
+
+    private string Note => Path.Combine(work, WorkFolder.NoteName);
+
+    public BlockReport[] SolveShard(int shard, IProgress<SolveProgress>? progress) =>
+        [.. frames.Select((frame, index) => frame.SolveShard(shard, Part(progress, index), cancellation))];
+
+    public void RequireEveryShard()
+    {
+        string[] missing = [.. frames.SelectMany(frame => frame.FindMissingShards()).Distinct().Order().Select(i => Invariant($"{i}/{means.Shards}"))];
+        if (missing.Length > 0)
+        {
+            throw new WorkFolderException(work, missing is [var one] ? $"shard {one} is missing. Run it, and then finish again."
+                : $"shards {string.Join(", ", missing)} are missing. Run them, and then finish again.");
+        }
+    }
+
+    public BlockReport[] Complete(IProgress<SolveProgress>? progress)
+    {
+        RequireSpace();
+        var reports = new BlockReport[frames.Length];
+        for (int index = 0; index < frames.Length; index++)
+        {
+            reports[index] = frames[index].Solve(Part(progress, index), cancellation);
+            // The first frame's lock keeps other processes out of the whole job.
+            (index > 0 ? frames[index] : null)?.Dispose();
+        }
+        if (WriteOutput() is > 0 and var saturated && changesType)
+        {
+            plan.Warnings.Add(Invariant($"{saturated} samples lay outside the range of {plan.Target.SampleType.Name()}, and were clipped."));
+        }
+        Array.ForEach([.. frames.Reverse()], frame => frame.DeleteWorkFolder());
+        means.Disk.Delete(work);
+        reports[0] = reports[0] with { Warnings = [.. reports[0].Warnings, .. plan.Warnings] };
+        return reports;
+    }
+
+    public void Dispose() => Array.ForEach(frames, frame => frame.Dispose());
+
+    private static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
+
+    private Share? Part(IProgress<SolveProgress>? progress, int frame) => progress is null ? null : new(progress, frame, frames.Length);
+
+    private void RequireSpace()
+    {
+        long blocks = frames.Sum(frame => frame.FindBytesLeft()), result = plan.Target.Bytes;
+        if (File.Exists(Note))
+        {
+            frames[0].Lock();
+            DeleteAbandonedOutput();
+        }
+        bool shared = FileJob.ShareDisk(work, output);
+        if (means.Disk.FreeSpace(work) is var free && free < blocks + (shared ? result : 0))
+        {
+            throw WorkFolderException.Shortage(work, blocks + (shared ? result : 0), free);
+        }
+        if (means.Disk.FreeSpace(output) is var room && room < result)
+        {
+            throw new ImageFileException(output, $"it needs {Disk.Size(result)}, and {Disk.Size(room)} are free on its disk.");
+        }
+    }
+
+    private long WriteOutput()
+    {
+        long saturated = 0;
+        try
+        {
+            AtomicFile.Write(output, stream =>
+            {
+                var file = (FileStream)stream;
+                means.Disk.Publish(Note, note => note.Write(System.Text.Encoding.UTF8.GetBytes(file.Name)));
+                saturated = store.Write(stream, plan, frames, cancellation);
+                // The work is deleted next, so the output must outlast a power cut.
+                file.Flush(flushToDisk: true);
+            }, cancellation);
+        }
+        catch (IOException error) when (Disk.IsFull(error))
+        {
+            throw new ImageFileException(
+                output, "the disk is full. Free some space and run the job again: the result is kept in its work folder.", error);
+        }
+        finally
+        {
+            means.Disk.Delete(Note);
+        }
+        return saturated;
+    }
+
+    /// <summary>A run that was killed while writing has left a temporary file, as large as the output, and a note of its name.</summary>
+    private void DeleteAbandonedOutput()
+    {
+        string path = File.ReadAllText(Note), name = Path.GetFileName(path);
+        if (name.StartsWith(".gpu-admm-", StringComparison.Ordinal) && name.EndsWith(".tmp", StringComparison.Ordinal) && File.Exists(path))
+        {
+            means.Disk.Delete(path);
+        }
+        means.Disk.Delete(Note);
+    }
+
+    private sealed class Frame(FrameStore<T> store, int index, string identity) : IBlockSource<T>
+    {
+        public Shape Shape => store.Info.Shape;
+
+        public string Identity => identity;
+
+        public void Read(Block block, Span<T> samples) => store.Read(index, block, samples);
+    }
+
+    private sealed class Share(IProgress<SolveProgress> whole, int part, int parts) : IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value) => whole.Report(value with { Fraction = (part + value.Fraction) / parts });
+    }
+}

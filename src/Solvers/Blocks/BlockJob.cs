@@ -1,0 +1,146 @@
+using System.Diagnostics;
+
+namespace GpuAdmm.Solvers;
+
+/// <summary>One call's work on a job that has a manifest: sweeps, each certified, until the whole image meets the tolerance.</summary>
+internal sealed class BlockJob<T>(
+    BlockProblem<T> problem, Manifest manifest, WorkFolder folder, BlockOptions means, Crew crew, IProgress<SolveProgress>? progress,
+    CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly long started = Stopwatch.GetTimestamp();
+    private long solved;
+
+    /// <summary>The last sweep that has been certified.</summary>
+    public SweepFiles<T>? Finished { get; private set; }
+
+    public static SweepFiles<T> FilesOf(WorkFolder folder, Manifest manifest, Shape image, int sweep) =>
+        new(folder, sweep, manifest.Tiling[sweep], image);
+
+    public BlockReport SolveShard(int shard)
+    {
+        try
+        {
+            if (folder.IsInFirstSweep)
+            {
+                var files = FilesOf(0);
+                int[] share = [.. files.Share(shard, means.Shards)];
+                Sweep(files, share, null, device => new WindowSolver<T>(problem, manifest, files, device));
+                folder.Flush(share.Select(files.PathOf));
+            }
+        }
+        catch (WorkFolderException) when (!folder.IsInFirstSweep)
+        {
+            // A twin did this share, and the job has gone on without this task.
+        }
+        return Describe();
+    }
+
+    public BlockReport Solve()
+    {
+        folder.Lock();
+        SweepRecord? record = Resume();
+        Status? status;
+        while ((status = record?.Judge(problem.Options)) is null)
+        {
+            SweepRecord? before = record;
+            SweepFiles<T> files = FilesOf(record is null ? 0 : record.Sweep + 1);
+            int[] blocks = [.. files.Share(0, 1)];
+            Sweep(files, blocks, before, device => before is null
+                ? new WindowSolver<T>(problem, manifest, files, device)
+                : new Refiner<T>(problem, manifest, FilesOf(before.Sweep), before, files, device));
+            var (objective, gap) = Certify(files);
+            record = SweepRecord.After(before, objective, gap, [.. blocks.Select(i => files.Find(i) ?? throw folder.Damaged(files.PathOf(i)))]);
+            // The first sweep can always be made again, but a later one must reach the disk before its source is deleted.
+            folder.Flush(before is null ? [] : blocks.Select(files.PathOf));
+            folder.WriteRecord(record);
+            if (before is not null)
+            {
+                folder.DeleteSweep(before.Sweep);
+            }
+            Tell(record, record.Judge(problem.Options) is null ? 0 : 1);
+        }
+        Finished = FilesOf(record!.Sweep);
+        return Conclude(record, status.Value);
+    }
+
+    private SweepFiles<T> FilesOf(int sweep) => FilesOf(folder, manifest, problem.Shape, sweep);
+
+    /// <summary>The last sweep that is certified and whole. All others go, except the one that was to follow it.</summary>
+    private SweepRecord? Resume()
+    {
+        int[] sweeps = folder.ListSweeps();
+        SweepRecord? record = sweeps.Select(folder.ReadRecord).FirstOrDefault(found => found is not null && FilesOf(found.Sweep).IsWhole);
+        int last = record?.Sweep ?? -1;
+        Array.ForEach([.. sweeps.Where(sweep => sweep != last && sweep != last + 1)], folder.DeleteSweep);
+        if (record?.Judge(problem.Options) is null)
+        {
+            return record;
+        }
+        // A result is never handed out on the word of an earlier run: the files may have suffered since.
+        var (objective, gap) = Certify(FilesOf(last));
+        return record with { Objective = objective, Gap = gap };
+    }
+
+    private void Sweep(SweepFiles<T> files, int[] blocks, SweepRecord? before, Func<Device, IBlockSolver> open)
+    {
+        int[] missing = [.. blocks.Where(index => files.Find(index) is null)];
+        folder.RequireSpace(missing.Sum(files.BytesOf));
+        folder.Begin(files.Sweep);
+        int done = blocks.Length - missing.Length;
+        crew.Run(missing, open, () =>
+        {
+            solved++;
+            Tell(before, ++done / (blocks.Length + 1.0));
+        }, cancellation);
+        folder.Tidy(files.Sweep);
+    }
+
+    private (double Objective, double Gap) Certify(SweepFiles<T> files)
+    {
+        using var certifier = new Certifier<T>(problem, manifest, means.Devices.Min(device => device.Threads));
+        var (objective, gap) = (0.0, 0.0);
+        for (int index = 0; index < files.Partition.Count; index++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var part = certifier.Measure(files, files.Partition[index]) ?? throw folder.Damaged(files.PathOf(index));
+            (objective, gap) = (objective + part.Objective, gap + part.Gap);
+        }
+        return (objective, gap);
+    }
+
+    /// <summary>The fraction is that of the current sweep, since nothing tells how many will follow.</summary>
+    private void Tell(SweepRecord? record, double fraction) => progress?.Report(
+        new(record?.Steps ?? 0, record?.Objective ?? double.NaN, record?.Measurement.Error ?? double.PositiveInfinity, fraction));
+
+    private BlockReport Conclude(SweepRecord record, Status status)
+    {
+        if (status == Status.Stalled)
+        {
+            crew.Warnings.Add($"The gap stopped falling after {record.BestSweep + 1} sweeps. A strong weight needs larger blocks, "
+                + "and so more memory; a tight tolerance needs double precision.");
+        }
+        return Describe() with
+        {
+            Sweeps = record.Sweep + 1,
+            Result = record.Measurement.ToReport(status, record.Steps) with
+            {
+                RmsErrorBound = Certificate.RmsBound(record.Gap, problem.Shape.Length),
+                Weight = manifest.Choice.Weight,
+                NoiseLevel = manifest.Choice.NoiseLevel,
+                Device = Devices,
+                SolveTime = Stopwatch.GetElapsedTime(started),
+            },
+        };
+    }
+
+    // The certificate is the CPU's work, even when no block is.
+    private string Devices => string.Join(',', crew.Used.DefaultIfEmpty(Device.Cpu.Id));
+
+    private BlockReport Describe() => new()
+    {
+        Weight = manifest.Choice.Weight,
+        Blocks = manifest.Tiling.First.Count,
+        SolvedBlocks = solved,
+        Warnings = [.. crew.Warnings],
+    };
+}

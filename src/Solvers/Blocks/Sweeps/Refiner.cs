@@ -1,0 +1,103 @@
+namespace GpuAdmm.Solvers;
+
+/// <summary>
+/// A later sweep: block-coordinate ascent on the dual, max −½‖f − Dᵀp‖² over p in the ball. With p held along the seams the blocks
+/// share no term, so all can be solved at once, each from the last sweep's u and p. The seams move from sweep to sweep, so every
+/// pixel's p is freed in turn and the sweeps converge to the whole image's optimum.
+/// </summary>
+internal sealed class Refiner<T>(
+    BlockProblem<T> problem, Manifest manifest, SweepFiles<T> last, SweepRecord record, SweepFiles<T> files, Device device)
+    : IBlockSolver, IIteration where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const double Relaxation = 1.8, Balance = 5;
+
+    private readonly BlockBuffers<T> buffers = new(problem.Shape, manifest.Tiling.Window);
+    private SeamedBackend<T>? backend;
+    private RofProblem<T> rof = null!;
+    private RofAlgorithm<T> algorithm = null!;
+
+    private DenoiseOptions Options => problem.Options;
+
+    /// <summary>
+    /// The gap that the blocks may leave, together: a small part of the last sweep's, or of the goal. The p at the seams is only as
+    /// good as the blocks that gave it, so each sweep that brings no progress asks for more.
+    /// </summary>
+    private double Allowance =>
+        Math.Max(record.Gap / 20, Options.Tolerance * record.Objective / 4) / Math.Pow(1.5, Math.Min(record.IdleSweeps, 8));
+
+    public void Solve(int index, CancellationToken cancellation)
+    {
+        Block block = files.Partition[index];
+        HeldFlux<T> held = new(problem, block);
+        problem.Read(block, buffers.Image(block));
+        held.Fold(last, buffers);
+        Plan(block);
+        rof.Load(buffers.Image(block));
+        last.ReadImage(block, buffers.Image(block), block);
+        rof.WriteImage(buffers.Image(block));
+        rof.WriteVectors(buffers.Dual(block), algorithm.Seed);
+        (algorithm.Weight, algorithm.Relaxation) = (manifest.Choice.Weight / rof.Scale, Options.Relaxation ?? Relaxation);
+        algorithm.Rho = record.Penalty;
+        rof.Backend.Run(rof.Grid, new AddGradient(rof.U, algorithm.Seed, rof.D, T.CreateTruncating(algorithm.Rho)));
+        algorithm.Start();
+
+        Driver driver = new(Allowance / problem.Shape.Pixels, Options.MaxIterations - record.Steps)
+        {
+            LargestChange = Options.AdaptivePenalty ? 1.5 : 1,
+            Patience = 50,
+        };
+        int steps = driver.Run(this, null, cancellation).Iterations;
+        rof.ReadImage(buffers.Image(block));
+        algorithm.ReadDual(buffers.Dual(block));
+        held.Restore(buffers);
+        files.Write(index, block, buffers, new(steps, algorithm.Rho));
+    }
+
+    public void Step() => algorithm.Step();
+
+    /// <summary>The error is the gap for each pixel: the held flux distorts the block's own objective.</summary>
+    public Measurement Measure()
+    {
+        var certificate = algorithm.Certify();
+        double imbalance = certificate.TvGap / (Balance * certificate.DataGap), gap = certificate.Gap * rof.Scale * rof.Scale;
+        return new(0, gap / rof.Shape.Pixels, IsGap: true, imbalance > 0 ? Math.Pow(imbalance, 0.25) : 1);
+    }
+
+    public void ScalePenalty(double factor) => algorithm.Rho *= factor;
+
+    public void Dispose()
+    {
+        buffers.Dispose();
+        backend?.Dispose();
+    }
+
+    private void Plan(Block block)
+    {
+        Shape shape = block.Within(problem.Shape);
+        if (backend is null || shape != rof.Shape)
+        {
+            backend?.Dispose();
+            backend = null;
+            backend = new(device.Open<T>());
+            backend.Reserve(DenoisePlan<T>.Bytes(shape, Options.Algorithm) / Unsafe.SizeOf<T>());
+            rof = new(backend, shape, Options.SeparateChannels, problem.Spacing);
+            algorithm = Options.Regularizer == Regularizer.Anisotropic
+                ? RofAlgorithm<T>.Create<Anisotropic<T>>(Options.Algorithm, rof)
+                : RofAlgorithm<T>.Create<Isotropic<T>>(Options.Algorithm, rof);
+        }
+        backend.Seams = new(Held: problem.SeamsOf(block).After);
+    }
+
+    /// <summary>z = p + ρDu, which is the state with y = Du.</summary>
+    private readonly struct AddGradient(Field<T> u, Field<T> z, Differences<T> d, T rho) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            for (int c = 0; c < site.Channels; c++)
+            {
+                Vec<T, V>.Load(ref site, z, c).Plus(V.Of(rho), d.Gradient<V, S>(ref site, u, c)).Store(ref site, z, c);
+            }
+        }
+    }
+}
