@@ -38,6 +38,9 @@ internal sealed record Picture(float[] Samples, Shape Shape)
             y => new ArraySegment<float>(Samples, first + y * Shape.Width * Shape.Channels, shape.Width * Shape.Channels))], shape);
     }
 
+    public Picture Channel(int channel) => Shape.Channels == 1 ? this : new(
+        [.. Enumerable.Range(0, (int)Shape.Pixels).Select(i => Samples[i * Shape.Channels + channel])], Shape with { Channels = 1 });
+
     /// <summary>The mean of the channels.</summary>
     public Picture Grey() => new([.. Samples.Chunk(Shape.Channels).Select(pixel => pixel.Average())], Shape with { Channels = 1 });
 

@@ -42,6 +42,17 @@ internal sealed class Session(bool quick, bool writeDocs) : IDisposable
         return versions.All(found => found.Version is not null) ? StartPython() : null;
     }
 
+    /// <summary>The usable CUDA and OpenCL devices. The others are named as absent.</summary>
+    public DeviceInfo[] Accelerators()
+    {
+        DeviceInfo[] all = [.. Device.List().Where(info => info.Device.Id.Split(':')[0] is "cuda" or "opencl")];
+        foreach (DeviceInfo info in all)
+        {
+            _ = info.IsUsable ? peers.Add($"`{info.Device}` is {info.Name}{(info.IsGpu ? "" : ", not a GPU")}") : absent.Add($"`{info.Device}`");
+        }
+        return [.. all.Where(info => info.IsUsable)];
+    }
+
     /// <summary>One of scikit-image's photographs, such as "camera", in [0, 1]. Null if it is absent, and named so.</summary>
     public Picture? Photo(string name)
     {
@@ -63,7 +74,7 @@ internal sealed class Session(bool quick, bool writeDocs) : IDisposable
     public void Publish(string name, Table table)
     {
         Console.WriteLine($"\n{table}");
-        string notes = (peers.Count > 0 ? $" Peers: {string.Join(", ", peers)}." : "")
+        string notes = (peers.Count > 0 ? $" With: {string.Join("; ", peers)}." : "")
             + (absent.Count > 0 ? $" Absent: {string.Join("; ", absent)}." : "")
             + (quick ? " Reduced sizes (`--quick`)." : "");
         Replace(name, $"{table}\nMeasured on {Machine.Description}.{notes}\n");
@@ -103,6 +114,7 @@ internal sealed class Session(bool quick, bool writeDocs) : IDisposable
         {
             yield return python!.Call("serve", "folder_of", "skimage.data").Value.GetString()!;
         }
+        yield return Path.Combine(Checkout.Root, "samples");
     }
 
     private Python? StartPython()

@@ -10,8 +10,8 @@ internal static class Timing
 {
     private const int MostRounds = 9;
 
-    // A run this long is not changed by warming, and is timed only once.
-    private const double SlowSeconds = 3;
+    /// <summary>A run this long is not changed by warming, and is timed only once.</summary>
+    public const double SlowSeconds = 3;
 
     public static Contender Of(Action work) => () =>
     {

@@ -1,0 +1,45 @@
+namespace GpuAdmm.Bench;
+
+internal sealed class ConvergenceSuite() : Suite("convergence", "The plot of error against time.")
+{
+    public override void Run(Session session)
+    {
+        int side = session.Quick ? 128 : 512;
+        if (session.Photo("camera") is not { } camera)
+        {
+            return;
+        }
+        var race = new Race(camera.Cropped(side, side), new(side, side), 0.1);
+        Plane plane = race.Planes[0];
+        var plot = new Plot($"Error against time: camera, {side}×{side}, weight 0.1", "milliseconds", "objective above the optimum, relative")
+        {
+            Target = Race.Target,
+        };
+        foreach (Device device in session.Accelerators().Select(info => info.Device).Prepend(Device.Cpu))
+        {
+            plot.Add($"gpu-admm, {device}", Curve(
+                steps => race.Solve(device, race.Options with { Tolerance = 0, MaxIterations = steps }).SolveTime.TotalSeconds,
+                () => race.Excess));
+        }
+        if (Baseline.Build(session) is { } baseline)
+        {
+            var u = new float[plane.Noisy.Samples.Length];
+            plot.Add("C baseline", Curve(steps => baseline.Run(plane, u, steps), () => plane.Objective(u) / plane.Optimum - 1));
+        }
+        if (ScikitImage.Find(session) is { } scikit)
+        {
+            plot.Add("scikit-image", scikit.Follow(plane).Select(point => (1e3 * point.Seconds, point.Excess)));
+        }
+        session.Publish("convergence", plot);
+    }
+
+    /// <summary>Whole runs of more and more steps, until the error nears that of the reference optimum.</summary>
+    private static IEnumerable<(double Milliseconds, double Excess)> Curve(Func<int, double> run, Func<double> excess)
+    {
+        double reached = 1;
+        for (int steps = 1; reached > Race.Target / 4 && steps < 10_000; steps += 1 + steps / 3)
+        {
+            yield return (1e3 * Enumerable.Repeat(steps, 5).Min(run), reached = excess());
+        }
+    }
+}
