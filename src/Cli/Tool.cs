@@ -11,9 +11,7 @@ internal static class Tool
 
     public static readonly Verb[] Verbs =
     [
-        new DenoiseVerb(),
-        new CompareVerb(),
-        new DevicesVerb(),
+        new DenoiseVerb(), new DeblurVerb(), new InpaintVerb(), new ReconstructVerb(), new CompareVerb(), new DevicesVerb(),
     ];
 
     /// <summary>Runs one command line and returns its exit code. Every error ends as a message.</summary>

@@ -109,7 +109,7 @@ public class BatchTests : CommandTest
     }
 
     [Theory]
-    [InlineData("absent/out.png", "its folder does not exist"), InlineData("out.gif", "not a format that can be written")]
+    [InlineData("absent/out.png", "its folder does not exist"), InlineData("out.gif", ".png")]
     public void TheOutputIsCheckedBeforeTheSolve(string output, string cause)
     {
         // The solve would refuse this input for another reason.

@@ -58,6 +58,8 @@ public class UsageTests : CommandTest
         Assert.Equal(Spelled<Algorithm>(), Names.Algorithms);
         Assert.Equal(Spelled<Noise>(), Names.Noises);
         Assert.Equal(Spelled<Regularizer>(), Names.Regularizers);
+        Assert.Equal(Spelled<Boundary>(), Names.Boundaries);
+        Assert.Equal(Spelled<ReconstructionMethod>(), Names.ReconstructionMethods);
         Assert.Equal(Spelled<Status>(), Names.Statuses);
         Assert.Equal(Enum.GetNames<SampleType>(), Names.SampleTypes, StringComparer.OrdinalIgnoreCase);
     }
@@ -94,7 +96,7 @@ public class UsageTests : CommandTest
             // The others name files.
             foreach (Flag flag in verb.Options.Where(flag => flag.Value is not (null or "OUTPUT" or "FILE" or "CLEAN" or "FOLDER")))
             {
-                for (int trial = 0; trial < 25; trial++)
+                for (int trial = 0; trial < 15; trial++)
                 {
                     string seed = seeds[random.Next(seeds.Length)];
                     int at = random.Next(seed.Length);

@@ -29,7 +29,11 @@ public partial class ManualTests
     {
         string page = Manual.Read("docs/command-line.md");
         Assert.All(Tool.Verbs, verb => Assert.Contains($"gpu-admm {verb.Name}", page));
-        string[] choices = [.. Names.Algorithms, .. Names.Noises, .. Names.Regularizers, .. Names.SampleTypes, .. Names.Precisions];
+        string[] choices =
+        [
+            .. Names.Algorithms, .. Names.Noises, .. Names.Regularizers, .. Names.Boundaries, .. Names.ReconstructionMethods,
+            .. Names.SampleTypes, .. Names.Precisions,
+        ];
         Assert.All(choices, choice => Assert.Contains($"`{choice}`", page));
     }
 

@@ -1,7 +1,8 @@
 namespace GpuAdmm.Cli;
 
 /// <summary>Runs the jobs of a command, one or many. A job that fails is reported, and the rest go on.</summary>
-internal sealed class Batch(JobList list, Model model, Settings settings, Terminal terminal, CancellationToken cancellation)
+internal sealed class Batch(
+    JobList list, Model model, LargeJobs large, Settings settings, Terminal terminal, CancellationToken cancellation)
 {
     /// <summary>Beside the threads that hold devices, one reads and one writes.</summary>
     private const int FileThreads = 2;
@@ -64,7 +65,9 @@ internal sealed class Batch(JobList list, Model model, Settings settings, Termin
         }
         try
         {
-            return new Restoration(job, model, settings, progress, cancellation).Run(devices);
+            return large.TryRun(job, devices, progress, cancellation) is { } blocks
+                ? blocks.ToOutcome() with { Blocks = blocks }
+                : new Restoration(job, model, settings, progress, cancellation).Run(devices);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

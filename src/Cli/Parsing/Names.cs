@@ -10,6 +10,10 @@ internal static class Names
 
     public static readonly string[] Regularizers = ["isotropic", "anisotropic", "huber", "tgv"];
 
+    public static readonly string[] Boundaries = ["unknown", "reflect"];
+
+    public static readonly string[] ReconstructionMethods = ["near-circulant", "pdhg", "linearized"];
+
     public static readonly string[] Statuses = ["converged", "iteration-limit", "stalled", "diverged", "infeasible"];
 
     public static readonly string[] SampleTypes =

@@ -9,6 +9,10 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
     public void Print(Outcome outcome)
     {
         Report? report = outcome.Total;
+        foreach (string warning in outcome.Warnings)
+        {
+            terminal.Warn($"{outcome.Job.Input}: {warning}");
+        }
         if (outcome.Error is { } error)
         {
             terminal.Error($"{outcome.Job.Input}: {error}");
@@ -16,7 +20,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         }
         else if (report is null)
         {
-            Summarize($"{outcome.Job.Input}: '{outcome.Job.Output}' exists already");
+            Summarize($"{outcome.Job.Input}: {outcome.Blocks?.Summary ?? $"'{outcome.Job.Output}' exists already"}");
             skipped++;
         }
         else
@@ -47,20 +51,24 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         + (report.Residual is { } residual ? $", residual {Text.Scientific(residual)}" : "")
         + (report.Weight is { } weight ? $", weight {Text.Of(weight)}" : "")
         + (report.NoiseLevel is { } noise ? $" for noise {Text.Of(noise)}" : "")
-        + $", {Text.Duration(report.SolveTime.TotalSeconds)} on {report.Device}";
+        + $", {Text.Duration(report.SolveTime.TotalSeconds)} on {report.Device}"
+        + (outcome.Blocks is { } blocks ? $", {blocks.Summary}" : "");
 
     private static JsonLine Json(Outcome outcome, Report? report)
     {
+        string status = outcome.Error is not null ? "failed"
+            : report is not null ? Names.Statuses[(int)report.Status]
+            : outcome.Blocks is not null ? LargeOutcome.ShardStatus : "skipped";
         JsonLine line = new JsonLine()
             .Add("input", outcome.Job.Input)
             .Add("output", outcome.Error is null ? outcome.Job.Output : null)
-            .Add("status", outcome.Error is not null ? "failed" : report is null ? "skipped" : Names.Statuses[(int)report.Status])
+            .Add("status", status)
             .Add("iterations", report?.Iterations)
             .Add("objective", report?.Objective)
             .Add("relativeGap", report?.RelativeGap)
             .Add("residual", report?.Residual)
             .Add("rmsErrorBound", report?.RmsErrorBound)
-            .Add("weight", report?.Weight)
+            .Add("weight", report?.Weight ?? outcome.Blocks?.Frames[0].Weight)
             .Add("noiseLevel", report?.NoiseLevel)
             .Add("device", report?.Device)
             .Add("solveSeconds", report?.SolveTime.TotalSeconds);
@@ -68,6 +76,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         {
             line.Add("frames", outcome.Reports.Count).Add("weights", outcome.Reports.Select(frame => frame.Weight));
         }
+        outcome.Blocks?.AddTo(line);
         if (outcome is { Before: { } before, After: { } after })
         {
             line.Add("psnr", after.Psnr).Add("ssim", after.Ssim).Add("inputPsnr", before.Psnr).Add("inputSsim", before.Ssim);
@@ -81,10 +90,6 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         if (report.Warning is { } passedOver && passedOver != deviceWarning)
         {
             terminal.Warn(deviceWarning = passedOver);
-        }
-        foreach (string warning in outcome.Warnings)
-        {
-            terminal.Warn($"{input}: {warning}");
         }
         Summarize($"{input} -> {outcome.Job.Output}: {Describe(outcome, report)}");
         if (outcome is { Before: { } before, After: { } after } && !settings.Json)

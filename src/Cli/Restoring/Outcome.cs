@@ -1,6 +1,6 @@
 namespace GpuAdmm.Cli;
 
-/// <summary>How a job ended. With neither an error nor reports, it was skipped.</summary>
+/// <summary>How a job ended. With no error, no reports and no blocks, it was skipped.</summary>
 internal sealed record Outcome(Job Job)
 {
     /// <summary>Why it failed, without the input's path.</summary>
@@ -10,6 +10,9 @@ internal sealed record Outcome(Job Job)
     public IReadOnlyList<Report> Reports { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>What was done in blocks, if the job went that way.</summary>
+    public LargeOutcome? Blocks { get; init; }
 
     /// <summary>The input against the reference, if one was given.</summary>
     public Score? Before { get; init; }

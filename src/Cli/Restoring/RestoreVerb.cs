@@ -11,7 +11,7 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
         Flags.Spacing, Flags.SeparateChannels, Flags.LowerBound, Flags.UpperBound, Flags.PixelWeights,
         Flags.Tolerance, Flags.MaxIterations, Flags.Precision, Flags.Device, Flags.Threads,
         Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels, Flags.OutputType, Flags.Format, Flags.Quality,
-        Flags.InPlace, Flags.SkipExisting, Flags.Memory, Flags.Shard, Flags.Finish,
+        Flags.InPlace, Flags.SkipExisting, Flags.Memory, Flags.Shard, Flags.Finish, LargeJobs.WorkFolder,
         Flags.Reference, Flags.Preview, Flags.Json, Flags.Quiet,
     ];
 
@@ -22,7 +22,8 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
         var settings = new Settings(arguments);
         var list = new JobList(arguments);
         Model model = CreateModel(arguments);
-        return new Batch(list, model, settings, terminal, cancellationToken).Run();
+        var large = new LargeJobs(arguments, list, model, settings);
+        return new Batch(list, model, large, settings, terminal, cancellationToken).Run();
     }
 
     protected abstract Model CreateModel(Arguments arguments);

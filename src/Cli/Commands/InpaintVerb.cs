@@ -1,0 +1,68 @@
+using GpuAdmm.Imaging;
+
+namespace GpuAdmm.Cli;
+
+/// <summary><c>gpu-admm inpaint</c>.</summary>
+internal sealed class InpaintVerb() : RestoreVerb("inpaint", "Fill in missing pixels.")
+{
+    public override Flag[] Options => Array.ConvertAll(base.Options, flag => flag != Flags.Weight ? flag
+        : flag with { Description = "Denoise the known pixels too; without it they are kept exactly" });
+
+    public override string[] Examples =>
+    [
+        "inpaint photo.png -o mended.png --mask scratches.png",
+        "inpaint erased.png -o mended.png --mask alpha",
+        "inpaint heights.npy -o filled.npy --mask nan --weight auto",
+    ];
+
+    protected override Flag[] OwnOptions => [Flags.Mask];
+
+    protected override Model CreateModel(Arguments arguments) => new InpaintModel(arguments);
+}
+
+internal sealed class InpaintModel : Model<InpaintOptions>
+{
+    private readonly SideImage? file;
+    private readonly bool fromAlpha;
+
+    public InpaintModel(Arguments arguments)
+        : base(arguments, new() { Denoise = arguments[Flags.Weight] is { IsAuto: true } || arguments.Has(Flags.Sigma) })
+    {
+        Value mask = arguments.Required(Flags.Mask);
+        fromAlpha = mask.Is("alpha");
+        file = fromAlpha || mask.Is("nan") ? null : new(mask);
+    }
+
+    public override Raster Target(Raster source, SampleType? type)
+    {
+        if (!fromAlpha)
+        {
+            return file is null && source.SampleType < SampleType.Float16
+                ? throw new ArgumentException("--mask nan needs floating-point samples, and this file has integers.")
+                : base.Target(source, type);
+        }
+        // A copy, since the source's alpha is the mask.
+        Raster target = source.HasAlpha ? source.ConvertTo(type ?? source.SampleType)
+            : throw new ArgumentException("--mask alpha needs an alpha channel, and this file has none.");
+        target.MakeHolesOpaque();
+        return target;
+    }
+
+    public override Report Solve<T>(Frame<T> frame) => TotalVariation.Inpaint<T>(
+        frame.Input, frame.Output, frame.Source.Shape, Missing(frame.Source, frame.Index), OptionsFor(frame.Source, frame.Index),
+        frame.Station.Device, frame.Progress, frame.Cancellation);
+
+    /// <summary>The holes are black.</summary>
+    public override double[] Unrestored(Raster source, int frame)
+    {
+        double[] samples = source.GetFrame<double>(frame);
+        bool[] missing = Missing(source, frame);
+        return [.. samples.Select((sample, i) => missing[i / (samples.Length / missing.Length)] ? 0 : sample)];
+    }
+
+    /// <summary>One for each pixel; or for each sample, since NaN can strike one channel alone.</summary>
+    private bool[] Missing(Raster source, int frame) =>
+        fromAlpha ? source.FindHoles(frame)
+        : file is null ? Array.ConvertAll(source.GetFrame<float>(frame), float.IsNaN)
+        : Array.ConvertAll(file.Pixels(source, frame), value => value != 0);
+}
