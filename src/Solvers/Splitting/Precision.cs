@@ -11,13 +11,13 @@ internal static class Precision<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     public static bool IsDouble => typeof(T) == typeof(double);
 
-    public static ReadOnlySpan<T> Narrow(ReadOnlySpan<double> values)
+    public static ReadOnlySpan<T> Narrow(ReadOnlySpan<double> values, T[]? room = null)
     {
         if (IsDouble)
         {
             return MemoryMarshal.Cast<double, T>(values);
         }
-        var narrow = GC.AllocateUninitializedArray<T>(values.Length);
+        var narrow = (room ?? GC.AllocateUninitializedArray<T>(values.Length)).AsSpan(0, values.Length);
         TensorPrimitives.ConvertTruncating<double, T>(values, narrow);
         return narrow;
     }

@@ -3,20 +3,39 @@ using GpuAdmm.Solvers;
 namespace GpuAdmm.Splitting;
 
 /// <summary>An immutable convex problem: minimise f(x) + Σ gᵢ(Kᵢx).</summary>
-public sealed partial class Problem
+public sealed class Problem
 {
     private readonly Function f;
     private readonly (Function Function, Operator Map)[] terms;
+    private readonly Coupling? coupling;
 
-    private Problem(Function f, (Function, Operator)[] terms) => (this.f, this.terms) = (f, terms);
+    private Problem(Function f, (Function, Operator)[] terms, Coupling? coupling) =>
+        (this.f, this.terms, this.coupling) = (f, terms, coupling);
 
-    private int? Length => terms.Length > 0 ? terms[0].Map.Columns : f.Length;
+    private int? Length => terms.Length > 0 ? terms[0].Map.Columns : coupling?.A.Columns ?? f.Length;
 
     /// <summary>The problem of minimising f(x), to which <see cref="Plus"/> adds terms.</summary>
     public static Problem Minimize(Function f)
     {
         ArgumentNullException.ThrowIfNull(f);
-        return new(f, []);
+        return new(f, [], null);
+    }
+
+    /// <summary>
+    /// The problem of minimising f(x) + g(y) subject to Ax + By = data. Its unknowns are x followed by y. Either g is 0 or
+    /// squared L2, or BᵀB is a multiple of the identity.
+    /// </summary>
+    public static Problem Constrained(Function f, Operator a, Function g, Operator b, ReadOnlySpan<double> data)
+    {
+        ArgumentNullException.ThrowIfNull(f);
+        ArgumentNullException.ThrowIfNull(a);
+        ArgumentNullException.ThrowIfNull(g);
+        ArgumentNullException.ThrowIfNull(b);
+        Check.That(a.Rows == b.Rows, nameof(b), $"A has {a.Rows} rows, but B has {b.Rows}.");
+        Check.Length(data.Length, a.Rows, nameof(data));
+        f.RequireLength(a.Columns, nameof(f));
+        g.RequireLength(b.Columns, nameof(g));
+        return new(f, [], new(a, g, b, Check.Finite(data)));
     }
 
     /// <summary>This problem with g(Kx) added to its objective.</summary>
@@ -24,10 +43,10 @@ public sealed partial class Problem
     {
         ArgumentNullException.ThrowIfNull(g);
         ArgumentNullException.ThrowIfNull(k);
-        Check.That(k.Columns == (Length ?? k.Columns), nameof(k), $"x has {Length} samples, but the operator has {k.Columns} columns.");
+        Check.That(k.Columns == (Length ?? k.Columns), nameof(k), $"x has {Length} samples, but K has {k.Columns} columns.");
         f.RequireLength(k.Columns, nameof(k));
         g.RequireLength(k.Rows, nameof(g));
-        return new(f, [.. terms, (g, k)]);
+        return new(f, [.. terms, (g, k)], coupling);
     }
 
     /// <summary>Solves the problem.</summary>
@@ -38,25 +57,44 @@ public sealed partial class Problem
     /// <param name="cancellation">Checked at each step.</param>
     public Report Solve<T>(
         Span<T> x, SolveOptions? options = null, Device? device = null, IProgress<SolveProgress>? progress = null,
-        CancellationToken cancellation = default) where T : unmanaged, IFloatingPointIeee754<T>
+        CancellationToken cancellation = default) where T : unmanaged, IFloatingPointIeee754<T> =>
+        Solve(x, device, (problem, _) => Methods.Run(problem, options ?? new(), null, progress, cancellation));
+
+    /// <summary>Places and binds the problem, has it solved, and brings the result back if there is one.</summary>
+    internal Report Solve<T>(Span<T> x, Device? device, Func<Composite<T>, Device, Report> solve)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
-        Check.Length(x.Length, Length ?? x.Length, nameof(x));
-        f.RequireLength(x.Length, nameof(x));
+        int ofY = coupling?.B.Columns ?? 0;
+        Check.Length(x.Length, (Length ?? x.Length) + (long)ofY, nameof(x));
+        f.RequireLength(x.Length - ofY, nameof(x));
         Require.Finite<T>(x);
-        long samples = x.Length + terms.Sum(term => (long)term.Map.Rows);
-        return Placement.Run<T, Span<T>>(device, samples, 10 * samples * Unsafe.SizeOf<T>(), x, (chosen, result) =>
+        long samples = x.Length + terms.Sum(term => term.Map.Size) + (coupling?.A.Size + coupling?.B.Size ?? 0);
+        long vectors = x.Length + terms.Sum(term => (long)term.Map.Rows);
+        return Placement.Run<T, Span<T>>(device, samples, (samples + 9 * vectors) * Unsafe.SizeOf<T>(), x, (chosen, result) =>
         {
             using var backend = chosen.Open<T>();
-            var problem = Bind(backend, backend.Allocate(result));
-            var report = Methods.Run(problem, options ?? new(), null, progress, cancellation);
+            var unknowns = backend.Allocate(result);
+            var problem = Bind(backend, unknowns);
+            var report = solve(problem, chosen);
             if (report.Status is not (Status.Diverged or Status.Infeasible))
             {
-                backend.Download(problem.Solution, result);
+                backend.Copy(problem.Solution, problem.X);
+                backend.Download(unknowns, result);
             }
             return report;
         });
     }
 
-    internal Composite<T> Bind<T>(Backend<T> backend, Field<T> start) where T : unmanaged, IFloatingPointIeee754<T> =>
-        new(backend, start, f.Bind(backend), [.. terms.Select(term => new Term<T>(backend, term.Function.Bind(backend), term.Map.Bind(backend)))]);
+    internal Composite<T> Bind<T>(Backend<T> backend, Field<T> unknowns) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var bound = terms.Select(term => new Term<T>(backend, term.Function.Bind(backend), term.Map.Bind(backend))).ToList();
+        if (coupling is var (a, g, b, data))
+        {
+            var y = unknowns.Slice(a.Columns, b.Columns);
+            bound.Add(new(backend, new Postcomposition<T>(backend, g.Bind(backend), b.Bind(backend), backend.Store(data), y), a.Bind(backend)));
+        }
+        return new(backend, unknowns.Slice(0, Length ?? unknowns.Length), f.Bind(backend), [.. bound]);
+    }
+
+    private sealed record Coupling(Operator A, Function G, Operator B, double[] Data);
 }

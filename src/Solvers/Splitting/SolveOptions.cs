@@ -27,7 +27,10 @@ public sealed record SolveOptions
         init => field = value is { } given ? Require.That(given is > 0 and <= 2, given, nameof(Relaxation), "between 0 and 2") : null;
     }
 
-    /// <summary>The sweeps over x and y before each update of the multiplier, in split Bregman. Null is 1.</summary>
+    /// <summary>
+    /// The sweeps over x and y before each update of the multiplier. Null is 1 in split Bregman, and as many as are needed in
+    /// Bregman iteration and the method of multipliers.
+    /// </summary>
     public int? Sweeps { get; init => field = value is { } given ? (int)Require.Positive(given) : null; }
 
     /// <summary>The steps of conjugate gradients or Gauss-Seidel in each linear solve. Null chooses them.</summary>
@@ -51,7 +54,7 @@ public sealed record SolveOptions
         bool solves = !isExplicit && Method is not (Method.Ama or Method.NearCirculant or Method.BregmanOperatorSplitting);
         Allow(StepSize is null || isExplicit, nameof(StepSize));
         Allow(Relaxation is null || isAdmm || Method == Method.PeacemanRachford, nameof(Relaxation));
-        Allow(Sweeps is null || Method == Method.SplitBregman, nameof(Sweeps));
+        Allow(Sweeps is null || Method is Method.SplitBregman or Method.Multipliers or Method.Bregman, nameof(Sweeps));
         Allow(LinearSolve == LinearSolve.Auto || solves, nameof(LinearSolve));
         Allow(InnerIterations is null || solves, nameof(InnerIterations));
         Check.That(!(isAdmm && Relaxation == 2), "options", $"Relaxation must be below 2 for ADMM.");

@@ -6,7 +6,7 @@ namespace GpuAdmm.Splitting;
 
 /// <summary>An immutable closed convex function with its proximal map, for any device and precision.</summary>
 [SuppressMessage("Naming", "CA1716", Justification = "It is the mathematical term, and a keyword only in Visual Basic.")]
-public abstract partial class Function
+public abstract class Function
 {
     internal Function(params ReadOnlySpan<double[]?> data)
     {
@@ -94,6 +94,14 @@ public abstract partial class Function
     /// <summary>The constraint ‖x − center‖₂ ≤ radius. An empty centre is 0.</summary>
     public static Function Ball(double radius, ReadOnlySpan<double> center = default) =>
         new BallFunction(Require.NotNegative(radius, nameof(radius)), Optional(center));
+
+    /// <summary>The constraint Ax = b. The rows may depend on each other. A is stored densely.</summary>
+    public static Function AffineSet(Operator a, ReadOnlySpan<double> b)
+    {
+        ArgumentNullException.ThrowIfNull(a);
+        Check.Length(b.Length, a.Rows, nameof(b));
+        return new AffineSet(a, Check.Finite(b));
+    }
 
     /// <summary>Your own function. It runs on the host, so on a GPU each call costs a copy each way.</summary>
     /// <param name="value">The value g(x). A solve asks for it only at results of the proximal map.</param>

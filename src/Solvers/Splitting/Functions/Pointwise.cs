@@ -18,7 +18,11 @@ internal static class Pointwise<T> where T : unmanaged, IFloatingPointIeee754<T>
         Sum(backend, new Hinge<T>(weight, labels));
 
     public static BoundFunction<T> KullbackLeibler(Backend<T> backend, Coefficient<T> weight, Field<T> counts) =>
-        Sum(backend, new KullbackLeibler<T>(weight, counts), Finiteness.AtProx);
+        new Fused<Separable<T, KullbackLeibler<T>>>(backend, new(new(weight, counts)))
+        {
+            Finiteness = Finiteness.AtProx,
+            Domain = Box(backend, 0, double.PositiveInfinity),
+        };
 
     public static BoundFunction<T> Box(Backend<T> backend, Coefficient<T> lower, Coefficient<T> upper) =>
         Sum(backend, new Interval<T>(lower, upper), Finiteness.Indicator);

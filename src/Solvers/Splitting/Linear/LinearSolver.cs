@@ -26,8 +26,13 @@ internal abstract class LinearSolver<T> where T : unmanaged, IFloatingPointIeee7
                 return new GaussSeidel<T>(matrix, options.InnerIterations ?? 1);
             case LinearSolve.ConjugateGradients:
                 return new ConjugateGradients<T>(matrix, options.InnerIterations);
+            case LinearSolve.Factorization:
+                return new Factorization<T>(matrix);
             default:
-                return Diagonalised(matrix) ?? new ConjugateGradients<T>(matrix, options.InnerIterations);
+                bool isDense = matrix.Operators.Any(k => k.Source is DenseMatrix);
+                return (isDense ? null : Diagonalised(matrix))
+                    ?? (Factorization<T>.Order(matrix) <= (isDense ? Factorization<T>.LargestOrder : 512)
+                        ? new Factorization<T>(matrix) : new ConjugateGradients<T>(matrix, options.InnerIterations));
         }
     }
 

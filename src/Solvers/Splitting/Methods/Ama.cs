@@ -17,12 +17,12 @@ internal sealed class Ama<T> : Iteration<T> where T : unmanaged, IFloatingPointI
         f = problem.F.Function.Quadratic ?? default;
         Check.That(f.Weight > 0, nameof(options), $"AMA needs f to be a squared L2 distance.");
         problem.Arrange(Role.Folded, folds: false);
-        double bound = 1.999 * f.Weight / Terms.Sum(term => term.Gain);
+        double bound = 1.999 * f.Weight / Terms.Sum(term => term.Bound);
         foreach (var term in Terms)
         {
             term.Penalty = options.Penalty is { } given
                 ? RequireStep(given, bound, nameof(options.Penalty), "below 2 * f's weight / sum of norm^2")
-                : 1.9 * f.Weight / (Terms.Length * term.Gain);
+                : 1.9 * f.Weight / (Terms.Length * term.Bound);
         }
     }
 

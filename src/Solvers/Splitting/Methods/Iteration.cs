@@ -43,13 +43,9 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
     public Measurement Measure()
     {
         var now = Judge?.Invoke() ?? (optimality ??= new(problem)).Measure();
-        if (now.PenaltyFactor == 1 && now.Verdict is null && balancer is not null && IsTimeToBalance())
+        if (now.Verdict is null && now.Error > options.ToleranceFor<T>())
         {
-            nextBalance = Steps + Steps / 4;
-            if (balancer.Rebalance(IsCostlyToChange ? 1.5 : 1.05))
-            {
-                Resume();
-            }
+            Review(mayBalance: now.PenaltyFactor == 1);
         }
         return now;
     }
@@ -69,7 +65,20 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
     /// <summary>Rebuilds the method's own state from the terms' y and p, after a change of penalty.</summary>
     protected virtual void Resume() { }
 
-    protected virtual bool IsTimeToBalance() => Steps >= nextBalance;
+    /// <summary>Called at each stopping test that fails. The spells between changes of penalty grow with the solve.</summary>
+    protected virtual void Review(bool mayBalance)
+    {
+        if (mayBalance && Steps >= nextBalance)
+        {
+            nextBalance = Steps + Steps / 4;
+            if (Rebalance())
+            {
+                Resume();
+            }
+        }
+    }
+
+    protected bool Rebalance() => balancer?.Rebalance(IsCostlyToChange ? 1.5 : 1.05) ?? false;
 
     /// <summary>Gives a penalty to each split term that has none: the user's, or one that makes all terms equally stiff.</summary>
     protected void ChoosePenalties()

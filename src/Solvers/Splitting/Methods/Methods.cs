@@ -15,17 +15,17 @@ internal static class Methods
         Composite<T> problem, SolveOptions options, Func<Measurement>? judge = null, IProgress<SolveProgress>? progress = null,
         CancellationToken cancellation = default) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var iteration = Create(problem, options);
         if (problem.All.Any(term => term.Function.IsEmpty))
         {
             return new() { Status = Status.Infeasible, Iterations = 0, Objective = double.PositiveInfinity };
         }
+        var iteration = Create(problem, options);
         iteration.Judge = judge;
         // Polyhedral problems cross long plateaus, which must not pass for the floor of the precision.
         var driver = new Driver(options.ToleranceFor<T>(), options.MaxIterations)
         {
             Interval = options.Interval,
-            Patience = 2000,
+            Patience = Precision<T>.IsDouble ? 10_000 : 2000,
             LargestChange = iteration.Adapts ? 2 : 1,
         };
         return driver.Run(iteration, progress, cancellation);
@@ -36,6 +36,17 @@ internal static class Methods
         options.Validate();
         return options.Method switch
         {
+            Method.Auto when IsPolyhedral(problem) && options.Relaxation is null => new Halpern<T>(problem, options),
+            Method.Halpern => new Halpern<T>(problem, options),
+            Method.PrimalForm => new PrimalForm<T>(problem, options),
+            Method.MasterForm => new MasterForm<T>(problem, options),
+            Method.DualForm => new DualForm<T>(problem, options),
+            Method.PrimalDualForm => new PrimalDualForm<T>(problem, options),
+            Method.SwappedForm => new Admm<T>(problem, options with { Relaxation = 1 }),
+            Method.ThreeSubproblems => new Admm<T>(problem, options with { Relaxation = 1 }, splitsF: true),
+            Method.ThreeSubproblemsDual => new ThreeSubproblemDual<T>(problem, options),
+            Method.Multipliers => new Multipliers<T>(problem, options),
+            Method.Bregman => new BregmanIteration<T>(problem, options),
             Method.SplitBregman => new SplitBregman<T>(problem, options),
             Method.DouglasRachford => new PeacemanRachford<T>(problem, options, 1),
             Method.PeacemanRachford => new PeacemanRachford<T>(problem, options, options.Relaxation ?? 1.8),
@@ -48,4 +59,8 @@ internal static class Methods
             _ => new Admm<T>(problem, options),
         };
     }
+
+    // With no curvature anywhere, a problem behaves like a linear program.
+    private static bool IsPolyhedral<T>(Composite<T> problem) where T : unmanaged, IFloatingPointIeee754<T> =>
+        problem.All.All(term => term.Function.Quadratic is null);
 }

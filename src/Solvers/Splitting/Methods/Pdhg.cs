@@ -22,7 +22,7 @@ internal sealed class Pdhg<T> : Iteration<T> where T : unmanaged, IFloatingPoint
         Check.That(!accelerates || convexity > 0, nameof(options), $"Accelerated PDHG needs f to be a squared L2 distance.");
         foreach (var term in Terms.Where(term => term.Penalty == 0 && options is { Penalty: null, StepSize: not null }))
         {
-            term.Penalty = fill / (options.StepSize!.Value * Terms.Length * term.Gain);
+            term.Penalty = fill / (options.StepSize!.Value * Terms.Length * term.Bound);
         }
         ChoosePenalties();
         if (options.StepSize is { } step && Terms.Length > 0)
@@ -35,7 +35,7 @@ internal sealed class Pdhg<T> : Iteration<T> where T : unmanaged, IFloatingPoint
 
     protected override bool IsExplicit => true;
 
-    private double Stiffness => Terms.Length > 0 ? Terms.Sum(term => term.Penalty * term.Gain) : 1;
+    private double Stiffness => Terms.Length > 0 ? Terms.Sum(term => term.Penalty * term.Bound) : 1;
 
     protected override void Advance()
     {

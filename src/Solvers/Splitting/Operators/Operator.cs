@@ -36,6 +36,12 @@ public abstract partial class Operator
     /// <summary>The number c, if KᵀK = cI.</summary>
     internal virtual double? Tightness => null;
 
+    /// <summary>A typical eigenvalue of KᵀK, by which penalties are scaled. It need not be a bound.</summary>
+    internal virtual double Gain => NormBound * NormBound;
+
+    /// <summary>The samples that one product visits.</summary>
+    internal virtual long Size => Rows;
+
     /// <summary>The operator times a number.</summary>
     public static Operator operator *(double factor, Operator map) => NotNull(map).Scale(factor);
 
@@ -62,6 +68,17 @@ public abstract partial class Operator
         Require.NotEmpty(shape);
         Check.Length(spacing?.Count ?? shape.Rank, shape.Rank, nameof(spacing));
         return new Gradient(Grid.Of(shape), Spacing.Of(spacing?.Select(step => Require.Positive(step, nameof(spacing))).ToArray()));
+    }
+
+    /// <summary>
+    /// The translation-invariant Haar frame with periodic borders, scaled so that KᵀK = I. The result is whole images: the
+    /// coarsest average, and then each level's details (1 for a signal, 3 for an image, 7 for a volume), finest first.
+    /// </summary>
+    public static Operator Haar(Shape shape, int levels = 1)
+    {
+        Require.NotEmpty(shape);
+        Require.That(levels is >= 1 and <= 30, levels, nameof(levels), "from 1 to 30");
+        return HaarFrame.Of(Grid.Of(shape), levels);
     }
 
     /// <summary>The operators' results, one after another.</summary>

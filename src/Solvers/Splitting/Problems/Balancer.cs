@@ -27,7 +27,7 @@ internal sealed class Balancer<T>(Composite<T> problem, bool isExplicit) where T
         double moved = isExplicit ? Advance(problem.X, x) : 0;
         for (int i = 0; i < terms.Length; i++)
         {
-            double norm = Math.Sqrt(terms[i].Gain);
+            double norm = Math.Sqrt(Gain(terms[i]));
             primal[i] = isExplicit ? moved : Advance(terms[i].Split, marks[i].Split) / norm;
             dual[i] = Advance(terms[i].Multiplier, marks[i].Multiplier) * norm;
         }
@@ -35,7 +35,7 @@ internal sealed class Balancer<T>(Composite<T> problem, bool isExplicit) where T
         for (int i = 0; i < terms.Length; i++)
         {
             double own = dual[i] / primal[i], ideal = double.IsNaN(own) ? common : Math.Clamp(own, common / Spread, common * Spread);
-            double half = Math.Log(ideal / (terms[i].Penalty * terms[i].Gain)) / 2;
+            double half = Math.Log(ideal / (terms[i].Penalty * Gain(terms[i]))) / 2;
             change[i] = terms[i].IsPenaltyFixed || double.IsNaN(half) ? 0 : Math.Clamp(half, -Math.Log(LargestChange), Math.Log(LargestChange));
         }
         double largest = change.Select(Math.Abs).DefaultIfEmpty().Max();
@@ -50,6 +50,8 @@ internal sealed class Balancer<T>(Composite<T> problem, bool isExplicit) where T
         }
         return true;
     }
+
+    private double Gain(Term<T> term) => isExplicit ? term.Bound : term.Gain;
 
     // The distance from the mark, which then moves up. Rounding does not count as movement.
     private double Advance(Field<T> now, Field<T> mark)

@@ -87,10 +87,10 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
     {
         double twice = 0, stiffness = 0;
         backend.Clear(force);
-        foreach (var term in problem.Splits.Where(term => term.Function.Finiteness == Finiteness.Indicator))
+        foreach (var term in problem.Splits.Where(term => term.Function.Domain is not null))
         {
             var nearest = ImageOf(term, problem.X);
-            term.Function.Prox(nearest, 1);
+            term.Function.Domain!.Prox(nearest, 1);
             var away = outside[term] = outside.TryGetValue(term, out var kept) ? kept : term.Allocate();
             term.Map.Apply(problem.X, away);
             backend.Set(away, term.Penalty, away, -term.Penalty, nearest);
@@ -102,11 +102,11 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
         {
             return false;
         }
-        if (problem.F is { Role: Role.Direct, Function.Finiteness: Finiteness.Indicator })
+        if (problem.F is { Role: Role.Direct, Function.Domain: { } set })
         {
             // x is held inside f's set, so only the projected gradient counts.
             backend.Set(force, 1, problem.X, -1 / stiffness, force);
-            problem.F.Function.Prox(force, 1);
+            set.Prox(force, 1);
             backend.Set(force, stiffness, problem.X, -stiffness, force);
         }
         double reach = Math.Max(backend.Norm(problem.X), Math.Sqrt(twice / stiffness));

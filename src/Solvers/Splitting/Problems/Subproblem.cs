@@ -32,10 +32,10 @@ internal sealed class Subproblem<T> where T : unmanaged, IFloatingPointIeee754<T
     public double? StepSize { get; set; }
 
     /// <summary>Σ wᵢ‖Kᵢ‖², which bounds H.</summary>
-    public double Stiffness => terms.Sum(term => Weight(term) * term.Gain);
+    public double Stiffness => terms.Sum(term => Weight(term) * term.Bound);
 
-    /// <summary>Finds x, and brings the images up to date.</summary>
-    public void Solve()
+    /// <summary>Finds x, and brings the images up to date. A tilt q adds −⟨q, x⟩ to what is minimised.</summary>
+    public void Solve(Field<T>? tilt = null)
     {
         var (backend, x) = (problem.Backend, problem.X);
         for (int i = 0; i < terms.Length; i++)
@@ -47,6 +47,10 @@ internal sealed class Subproblem<T> where T : unmanaged, IFloatingPointIeee754<T
             }
         }
         var r = problem.Gather(terms, term => term.Pull);
+        if (tilt is { } q)
+        {
+            backend.Add(r, 1, q);
+        }
         if (solver is not null)
         {
             solver.Solve(weights, r, x);

@@ -34,8 +34,11 @@ internal sealed class Term<T>(Backend<T> backend, BoundFunction<T> function, Bou
     /// <summary>Whether adaptation must leave the penalty alone.</summary>
     public bool IsPenaltyFixed { get; init; }
 
-    /// <summary>‖K‖², or 1 for an operator that is 0.</summary>
-    public double Gain => map.Source.NormBound > 0 ? map.Source.NormBound * map.Source.NormBound : 1;
+    /// <summary>A bound on ‖K‖², which is above 0.</summary>
+    public double Bound => map.Source.NormBound > 0 ? map.Source.NormBound * map.Source.NormBound : 1;
+
+    /// <summary>A typical eigenvalue of KᵀK, likewise.</summary>
+    public double Gain => map.Source.Gain > 0 ? map.Source.Gain : 1;
 
     /// <summary>Kx, for the x last given to <see cref="Apply"/>.</summary>
     public Field<T> Image { get; private set; }
