@@ -33,13 +33,16 @@ internal sealed class ConvergenceSuite() : Suite("convergence", "The plot of err
         session.Publish("convergence", plot);
     }
 
-    /// <summary>Whole runs of more and more steps, until the error nears that of the reference optimum.</summary>
+    /// <summary>Whole runs of more and more steps, until the error nears the reference's own; each the best of several sweeps.</summary>
     private static IEnumerable<(double Milliseconds, double Excess)> Curve(Func<int, double> run, Func<double> excess)
     {
-        double reached = 1;
-        for (int steps = 1; reached > Race.Target / 4 && steps < 10_000; steps += 1 + steps / 3)
+        List<(int Steps, double Excess)> points = [];
+        for (int steps = 1; steps == 1 || (points[^1].Excess > Race.Target / 4 && steps < 10_000); steps += 1 + steps / 3)
         {
-            yield return (1e3 * Enumerable.Repeat(steps, 5).Min(run), reached = excess());
+            run(steps);
+            points.Add((steps, excess()));
         }
+        double[][] sweeps = [.. Enumerable.Range(0, 5).Select(_ => points.Select(point => run(point.Steps)).ToArray())];
+        return points.Select((point, i) => (1e3 * sweeps.Min(sweep => sweep[i]), point.Excess));
     }
 }

@@ -23,7 +23,7 @@ def follow(f, weight, optimum, target):
     The clock stops while the objective is computed.
     """
     points, diff = [], np.diff
-    steps, due, start = 0, 1, time.perf_counter()
+    steps, due = 0, 1
 
     def watch(u, axis):
         nonlocal steps, due, start
@@ -40,6 +40,7 @@ def follow(f, weight, optimum, target):
         return diff(u, axis=axis)
 
     with mock.patch.object(np, "diff", watch):
+        start = time.perf_counter()
         try:
             solve(f, weight, 20_000)
         except StopIteration:
