@@ -7,6 +7,9 @@ namespace GpuAdmm;
 /// <summary>Where a solve runs.</summary>
 public sealed record Device
 {
+    /// <summary>Starting a driver and compiling takes seconds, in which the CPU denoises about this many samples.</summary>
+    internal const long SmallestGpuJob = 1 << 24;
+
     private Device(string id) => Id = id;
 
     /// <summary>A GPU when there is one and the job repays its start-up, otherwise the CPU.</summary>
@@ -91,9 +94,6 @@ public sealed record Device
     /// <summary>A back end of its own on this device, which is not auto.</summary>
     internal Backend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T> =>
         Id == Cpu.Id || Id == Auto.Id ? CpuBackend.Create<T>(Threads, VectorBits) : Find().Open<T>();
-
-    /// <summary>Starting a driver and compiling kernels takes seconds, in which the CPU denoises about this many samples.</summary>
-    internal const long SmallestGpuJob = 1 << 24;
 
     private string ChooseGpu<T>(long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
     {

@@ -7,17 +7,17 @@ namespace GpuAdmm.Kernels;
 /// <summary>What a back end has asked of its device so far.</summary>
 internal readonly record struct Traffic(long Launches, long Waits, long BytesUp, long BytesDown)
 {
-    public static Traffic operator -(Traffic after, Traffic before) => new(
-        after.Launches - before.Launches, after.Waits - before.Waits, after.BytesUp - before.BytesUp, after.BytesDown - before.BytesDown);
+    public static Traffic operator -(Traffic a, Traffic b) =>
+        new(a.Launches - b.Launches, a.Waits - b.Waits, a.BytesUp - b.BytesUp, a.BytesDown - b.BytesDown);
 }
 
-/// <summary>One back end's stream and arena. Every call to the driver passes here, to be counted and to have its errors named.</summary>
+/// <summary>One back end's stream and arena. All its work passes here, to be counted and to have its errors named.</summary>
 internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Fields start on a whole memory transaction. A margin as wide at each end makes the site beyond a field safe to load.
     private const int Alignment = 256;
 
-    // Room for small tables, so that they do not make the arena move.
+    // With a quarter more than was asked for, room for tables and scratch, so that they do not make the arena move.
     private const int Spare = 1 << 20;
 
     private readonly AcceleratorStream stream = adapter.CreateStream();
@@ -41,7 +41,7 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
         {
             return;
         }
-        MemoryBuffer? spent = adapter.Allocate(needed, wanted: Math.Max(needed, used + used / 2) + Spare);
+        MemoryBuffer? spent = adapter.Allocate(needed, wanted: needed + needed / 4 + Spare);
         try
         {
             if (buffer is not null)
@@ -125,8 +125,8 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
 
     public void Dispose()
     {
-        adapter.Release(buffer);
         adapter.Release(stream);
+        adapter.Release(buffer);
         buffer = null;
     }
 

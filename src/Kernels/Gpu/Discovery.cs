@@ -11,6 +11,9 @@ namespace GpuAdmm.Kernels;
 /// <summary>Asks the drivers for their devices, the unusable ones too. It needs no ILGPU context.</summary>
 internal static class Discovery
 {
+    // A driver for CPUs runs a group's threads one after another, and a few of them stay in cache.
+    private const int CpuGroup = 16;
+
     static Discovery()
     {
         try
@@ -24,6 +27,8 @@ internal static class Discovery
         }
     }
 
+    // Inlined, it would load ILGPU for a caller that never gets this far.
+    [MethodImpl(NoInlining)]
     public static IReadOnlyList<Adapter> Find(string kind) => kind switch
     {
         "cuda" => [.. CudaDevice.GetDevices(_ => true).Cast<CudaDevice>().Select(Describe)],
@@ -34,7 +39,8 @@ internal static class Discovery
     /// <summary>ILGPU's emulator, with a thread of the host for each thread of a group. The group size is a power of two.</summary>
     public static GpuAdapter Emulator(int groupSize) => new(
         new(Device.Parse("emulator"), "ILGPU's emulator, for debugging") { Memory = HostMemory.Total, SupportsDouble = true },
-        new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: groupSize / 2, numMultiprocessors: 1));
+        new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: groupSize / 2, numMultiprocessors: 1),
+        groupSize);
 
     private static GpuAdapter Describe(CudaDevice device, int index) => new(
         new(Device.Parse($"cuda:{index}"), device.Name)
@@ -47,7 +53,7 @@ internal static class Discovery
                     ? $"ILGPU does not support its driver, for CUDA {device.DriverVersion}"
                 : null,
         },
-        device);
+        device, GpuAdapter.LargestGroup);
 
     private static GpuAdapter Describe(CLDevice device, int index) => new(
         new(Device.Parse($"opencl:{index}"), device.Name.Trim('\0', ' '))
@@ -60,5 +66,5 @@ internal static class Discovery
                 : device.MaxSharedMemoryPerGroup < GpuAdapter.SharedBytes ? "it has less than 32 KB of shared memory"
                 : null,
         },
-        device);
+        device, device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_CPU) ? CpuGroup : GpuAdapter.LargestGroup);
 }

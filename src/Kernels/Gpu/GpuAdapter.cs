@@ -9,7 +9,7 @@ namespace GpuAdmm.Kernels;
 /// An ILGPU accelerator and its loaded kernels, which all its back ends share. It starts on first use, and lives as long as
 /// the process.
 /// </summary>
-internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware) : Adapter(info)
+internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware, int groupSize) : Adapter(info)
 {
     /// <summary>The limits that every real GPU meets. Drivers for CPUs allow far more, which would hide mistakes.</summary>
     public const int LargestGroup = 256, SharedBytes = 32 * 1024;
@@ -23,12 +23,18 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware)
     private long held;
 
     /// <summary>The threads in every group. Some drivers compile a kernel again for each new size.</summary>
-    public int GroupSize { get; } = Math.Min(LargestGroup, Math.Min(hardware.MaxNumThreadsPerGroup, hardware.MaxGroupSize.X));
+    public int GroupSize { get; } = Math.Min(groupSize, Math.Min(hardware.MaxNumThreadsPerGroup, hardware.MaxGroupSize.X));
+
+    /// <summary>The fewest sites for one thread. A GPU wants many threads, and a CPU long loops.</summary>
+    public int Visits => Info.IsGpu ? 1 : 64;
 
     /// <summary>Whether each group costs so much that a few long ones are better.</summary>
     public bool IsEmulator => hardware.AcceleratorType == AcceleratorType.CPU;
 
     private Accelerator Accelerator => accelerator ??= Compiler.Start(hardware);
+
+    /// <summary>The same hardware, started afresh with groups of another size.</summary>
+    public GpuAdapter WithGroupSize(int threads) => new(Info, hardware, threads);
 
     public AcceleratorStream CreateStream() => Locked(() => Accelerator.CreateStream());
 
@@ -41,19 +47,24 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware)
         return buffer;
     });
 
+    /// <summary>Frees a buffer, or a stream once its work is done, so that none is left running when the process exits.</summary>
     public void Release(AcceleratorObject? resource)
     {
-        lock (gate)
+        try
         {
-            held -= (resource as MemoryBuffer)?.LengthInBytes ?? 0;
-            try
+            if (resource is AcceleratorStream { IsDisposed: false } stream)
             {
+                stream.Synchronize();
+            }
+            lock (gate)
+            {
+                held -= (resource as MemoryBuffer)?.LengthInBytes ?? 0;
                 resource?.Dispose();
             }
-            catch (AcceleratorException)
-            {
-                // After a fault a driver refuses even this, and the first error is the one to report.
-            }
+        }
+        catch (AcceleratorException)
+        {
+            // After a fault a driver refuses even this, and the first error is the one to report.
         }
     }
 

@@ -66,7 +66,7 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         : throw new DeviceException($"{adapter.Info.Device} takes at most {MostSamples} samples at once, not {grid.Samples}.");
 
     private Walk Divide(Grid grid, int mostGroups, int leastVisits = 1) =>
-        new(Checked(grid), adapter.GroupSize, adapter.IsEmulator ? 2 : mostGroups, leastVisits);
+        new(Checked(grid), adapter.GroupSize, adapter.IsEmulator ? 2 : mostGroups, Math.Max(leastVisits, adapter.Visits));
 
     // Channels are sorted on the host, where it costs no kernel and no second image on the device.
     private void Copy(ReadOnlySpan<T> host, Field<T> field, int channels, bool up)

@@ -24,7 +24,7 @@ public class CompilationTests
         Assert.Contains(typeof(Affine<>), Instantiations.Definitions);
         Assert.Contains(Instantiations.Definitions, type => type.IsNestedPrivate && type.Assembly == typeof(TotalVariation).Assembly);
         var routines = Instantiations.Definitions.SelectMany(new Instantiations(precision).Routines).Distinct();
-        string[] faults = [.. routines.SelectMany(routine => Faults(precision, routine).Select(fault => $"{routine}: {fault}"))];
+        string[] faults = [.. routines.SelectMany(routine => Faults(precision, routine).Select(fault => $"{Name(routine)}: {fault}"))];
         Assert.True(faults.Length == 0, string.Join('\n', faults));
     }
 
@@ -33,11 +33,17 @@ public class CompilationTests
         ["copysign in PTX", "copysign in C", "a double in PTX", "a double in C"], Faults(typeof(float), typeof(Sweep<float, Careless>)));
 
     [Fact]
+    public void ALoopThatEndsInATestIsNoticed() =>
+        Assert.StartsWith("a loop", Assert.Single(Faults(typeof(float), typeof(Sweep<float, Search>))));
+
+    [Fact]
     public void BarriersFenceSharedMemory()
     {
         var barriers = Regex.Matches(OpenCL(typeof(float), typeof(SummingSweep<float, Affine<float>>)), @"barrier\s*\((.*)\)");
         Assert.Equal(["CLK_LOCAL_MEM_FENCE", "CLK_LOCAL_MEM_FENCE"], barriers.Select(barrier => barrier.Groups[1].Value.Trim()));
     }
+
+    private static string Name(Type type) => Regex.Replace(type.ToString(), @"[\w.]+\.|`\d", "");
 
     private static List<string> Faults(Type precision, Type routine)
     {
@@ -46,7 +52,7 @@ public class CompilationTests
         {
             (assembly, c) = (Ptx(precision, routine), Regex.Replace(OpenCL(precision, routine), "//.*", ""));
         }
-        catch (ILGPU.InternalCompilerException failure)
+        catch (Exception failure) when (failure is ILGPU.InternalCompilerException or AggregateException)
         {
             return [failure.GetBaseException().Message];
         }
@@ -59,10 +65,15 @@ public class CompilationTests
             (single && Regex.IsMatch(c, DoubleInC), "a double in C"),
             (assembly.Contains(".approx"), "an approximate instruction"),
             (c.Contains("switch"), "a switch, for which ILGPU writes invalid C"),
+            (LoopsBackFromABranch(c), "a loop that ends in a test, whose variables ILGPU's C updates too early"),
             (c.Contains("shared_var_"), "shared memory behind a global pointer, which groups race for"),
         ];
         return [.. checks.Where(check => check.Found).Select(check => check.Fault)];
     }
+
+    // ILGPU assigns the next values of a loop's variables before a branch, so they would reach its other side too.
+    private static bool LoopsBackFromABranch(string c) => Regex.Matches(c, @"if \(\w+\)\s*goto (\w+);\s*goto (\w+);")
+        .Any(branch => branch.Groups.Values.Skip(1).Any(label => c.IndexOf($"{label}:", StringComparison.Ordinal) < branch.Index));
 
     private static string Ptx(Type precision, Type routine) => ((PTXCompiledKernel)Compiler.Compile(
         context => ptx ??= new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null), precision, routine)).PTXAssembly;
@@ -70,6 +81,20 @@ public class CompilationTests
     private static string OpenCL(Type precision, Type routine) => ((CLCompiledKernel)Compiler.Compile(
         context => openCL ??= new(context, new CLCapabilityContext(false, true, true, false, false), CLDeviceVendor.Other, CLCVersion.CL20),
         precision, routine)).Source;
+
+    private readonly struct Search(Field<float> field) : IKernel<float>
+    {
+        void IKernel<float>.Apply<V, S>(ref S site)
+        {
+            int next = 0, last;
+            do
+            {
+                last = next++;
+            }
+            while (site.Read(field, last) > 0);
+            site.Store(field, 1, V.Of(last));
+        }
+    }
 
     private readonly struct Careless(Field<float> field) : IKernel<float>
     {

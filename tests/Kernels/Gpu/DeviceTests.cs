@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Reflection;
+using System.Runtime.Loader;
 using GpuAdmm.Kernels;
 using GpuAdmm.Solvers;
 
@@ -42,6 +44,15 @@ public class DeviceTests
         {
             Assert.Equal(("cuda:1", null, 1), (auto.Resolve<float>(Large, 1000, out warning).Id, warning, gpu.Opened));
         }
+    }
+
+    [Theory, InlineData("cpu", false), InlineData("auto", false), InlineData("emulator", true)]
+    public void IlgpuIsLoadedOnlyWhenItIsNeeded(string device, bool needed)
+    {
+        var fresh = new FreshProcess();
+        fresh.LoadFromAssemblyPath(typeof(DeviceTests).Assembly.Location).GetType(typeof(DeviceTests).FullName)
+            .GetMethod(nameof(UseDevice), BindingFlags.NonPublic | BindingFlags.Static).Invoke(null, [device]);
+        Assert.Equal(needed, fresh.AskedForIlgpu);
     }
 
     [Fact]
@@ -91,6 +102,29 @@ public class DeviceTests
     {
         var device = Device.Parse("cuda") with { Adapters = [new Fake(Flaw.WrongAnswers, soundUpTo: 1000)] };
         Assert.All(DeviceCheck.Run<float>(device), result => Assert.False(result.Passed));
+    }
+
+    private static void UseDevice(string name)
+    {
+        var device = Device.Parse(name);
+        Assert.True(device.GetAvailableMemory() > 0);
+        if (name != "emulator")
+        {
+            TotalVariation.Denoise<float>([1, 2, 4], new float[3], new(3), new() { Weight = 0.1 }, device);
+        }
+    }
+
+    /// <summary>Loads the product again, as a new process would, and notes whether it asks for ILGPU.</summary>
+    private sealed class FreshProcess : AssemblyLoadContext
+    {
+        public bool AskedForIlgpu { get; private set; }
+
+        protected override Assembly Load(AssemblyName name)
+        {
+            AskedForIlgpu |= name.Name == "ILGPU";
+            return name.Name.Split('.')[0] is "GpuAdmm" or "ILGPU"
+                ? LoadFromAssemblyPath(Path.Combine(AppContext.BaseDirectory, $"{name.Name}.dll")) : null;
+        }
     }
 
     /// <summary>The CPU, posing as a GPU with one flaw.</summary>

@@ -36,11 +36,13 @@ public class GpuBackendTests
         AssertSums(backend, length);
     }
 
-    [Theory, InlineData(2), InlineData(8), InlineData(32)]
-    public void BarrierKernelsWorkAtAnyGroupSize(int groupSize)
+    [Theory, InlineData("emulator", 2), InlineData("emulator", 8), InlineData("emulator", 32), InlineData("opencl", 256)]
+    public void BarrierKernelsWorkAtAnyGroupSize(string device, int groupSize)
     {
-        using var backend = Discovery.Emulator(groupSize).Open<double>();
-        AssertSums(backend, 301);
+        var adapter = device == "emulator" ? Discovery.Emulator(groupSize)
+            : Drivers.Find(Devices.Get(device).Id).OfType<GpuAdapter>().First(one => one.Info.IsUsable).WithGroupSize(groupSize);
+        using var backend = adapter.Open<double>();
+        AssertSums(backend, 70 * groupSize + 1);
         var shape = new Shape(7, 24);
         double[] u = Samples.Gaussian(shape.Length, seed: 2);
         var field = backend.Allocate(new Naive(shape).Normal(u, 3));

@@ -39,22 +39,29 @@ internal static class Compiler
     /// <summary>Translates a routine for a target, which needs no driver.</summary>
     public static CompiledKernel Compile(Func<Context, Backend> target, Type precision, Type routine)
     {
-        var entry = typeof(Compiler).GetMethod(nameof(Enter), BindingFlags.Public | BindingFlags.Static)!;
+        var entry = EntryPointDescription.FromExplicitlyGroupedKernel(
+            typeof(Compiler).GetMethod(nameof(Enter))!.MakeGenericMethod(precision, routine));
         lock (Gate)
         {
-            var kernel = target(Context).Compile(
-                EntryPointDescription.FromExplicitlyGroupedKernel(entry.MakeGenericMethod(precision, routine)),
-                new KernelSpecialization(maxNumThreadsPerGroup: null, minNumGroupsPerMultiprocessor: null));
-            return kernel is CLCompiledKernel openCL
-                ? new CLCompiledKernel(
-                    Context, (SeparateViewEntryPoint)EntryPointOf(kernel), null, OpenCLSource.Mend(openCL.Source), openCL.CVersion)
-                : kernel;
+            try
+            {
+                return Mend(target(Context).Compile(entry, KernelSpecialization.Empty));
+            }
+            catch
+            {
+                // Half-translated methods would break every later kernel.
+                Context.ClearCache(ClearCacheMode.Default);
+                throw;
+            }
         }
     }
 
     /// <summary>The entry point of every launch.</summary>
     public static void Enter<T, TRoutine>(ArrayView<T> arena, TRoutine routine)
         where T : unmanaged, IFloatingPointIeee754<T> where TRoutine : unmanaged, IRoutine<T> => routine.Execute(new(arena));
+
+    private static CompiledKernel Mend(CompiledKernel kernel) => kernel is not CLCompiledKernel c ? kernel
+        : new CLCompiledKernel(Context, (SeparateViewEntryPoint)EntryPointOf(c), null, OpenCLSource.Mend(c.Source), c.CVersion);
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_EntryPoint")]
     private static extern EntryPoint EntryPointOf(CompiledKernel kernel);
