@@ -31,5 +31,5 @@ public class MemoryBudgetTests : CommandTest
 
     [Theory, InlineData("deblur --psf disk:2"), InlineData("denoise --noise impulse")]
     public void AModelThatCannotBeSplitGivesTheMemoryItNeeds(string command) => Assert.Matches(
-        @"cannot be split.*\d ?[MG]i?B", Assert.Single(Run($"{command} ~/in.npy -o ~/out.npy --memory 2MB").Expect(1).MessageLines));
+        @"cannot be split.*\d ?[KMG]B", Assert.Single(Run($"{command} ~/in.npy -o ~/out.npy --memory 2MB").Expect(1).MessageLines));
 }
