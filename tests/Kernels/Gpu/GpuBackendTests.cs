@@ -110,6 +110,14 @@ public class GpuBackendTests
     }
 
     [Fact]
+    public void AKernelThatDoesNotCompileIsAnErrorAndHarmsNoOther()
+    {
+        using var backend = Discovery.Emulator(groupSize: 2).Open<double>();
+        Assert.Throws<DeviceException>(() => backend.Run(Grid.Flat(1), new Untranslatable(backend.Allocate(1))));
+        AssertSums(backend, 10);
+    }
+
+    [Fact]
     public void DivisorsDivideExactly()
     {
         var random = new Random(1);
@@ -176,6 +184,11 @@ public class GpuBackendTests
             site.Add(3, V.One);
             site.Raise(V.Abs(x));
         }
+    }
+
+    private readonly struct Untranslatable(Field<double> field) : IKernel<double>
+    {
+        void IKernel<double>.Apply<V, S>(ref S site) => site.Store(field, 0, typeof(V) == typeof(S) ? V.One : V.Zero);
     }
 
     private readonly struct TakeLog<T>(Field<T> field) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>

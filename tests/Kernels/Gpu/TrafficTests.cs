@@ -17,7 +17,7 @@ public class TrafficTests
         denoiser.Denoise(image, image, progress: log);
 
         var (whole, fourSteps) = (log.Backend.Traffic - before, log.Tests[6] - log.Tests[2]);
-        Assert.InRange(fourSteps.Launches, 4, 4 * 8);
+        Assert.Equal(4 * 6 + 2, fourSteps.Launches);
         Assert.Equal((2, 0), (fourSteps.Waits, fourSteps.BytesUp));
         // A stopping test reads five numbers from each group.
         long bytes = sizeof(float) * shape.Length, oneTest = 5 * sizeof(float) * groups;
