@@ -11,10 +11,12 @@ internal sealed unsafe class Baseline(nint function)
 
     public static Baseline? Build(Session session)
     {
-        string source = Path.Combine(Checkout.Peers, "pdhg_baseline.c"), library = Path.Combine(session.Scratch, "pdhg_baseline.so");
+        string source = Path.Combine(Checkout.Peers, "pdhg_baseline.c");
+        string library = Path.Combine(session.Scratch, "pdhg_baseline.so");
         string flags = Flags + (RuntimeInformation.ProcessArchitecture == Architecture.X64 ? " -mprefer-vector-width=512" : "");
         // Linking apart keeps older versions of gcc from adding start-up code that changes the whole process's rounding.
-        if (!Gcc([.. flags.Split(' '), "-c", source, "-o", library + ".o"]) || !Gcc("-shared", "-fopenmp", library + ".o", "-lm", "-o", library))
+        if (!Gcc([.. flags.Split(' '), "-c", source, "-o", library + ".o"])
+            || !Gcc("-shared", "-fopenmp", library + ".o", "-lm", "-o", library))
         {
             session.Absent("the C baseline (it needs gcc with OpenMP)");
             return null;

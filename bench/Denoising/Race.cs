@@ -1,6 +1,6 @@
 namespace GpuAdmm.Bench;
 
-/// <summary>One denoising problem with its optimum, against which every contender's result is judged by the same formula.</summary>
+/// <summary>One denoising problem with its optimum, by which one formula judges every contender's result.</summary>
 internal sealed class Race
 {
     /// <summary>The finish line: this much above the optimal objective.</summary>
@@ -10,7 +10,7 @@ internal sealed class Race
 
     private readonly float[] result;
 
-    /// <summary>Tiles the picture to the shape, adds noise, and solves each channel in double precision to a gap of 1e-6.</summary>
+    /// <summary>Tiles the picture, adds noise, and solves each channel in double precision to a gap of 1e-6.</summary>
     public Race(Picture clean, Shape shape, double weight)
     {
         Noisy = clean.Tiled(shape).Noisy(Sigma);
@@ -34,7 +34,8 @@ internal sealed class Race
     public Plane[] Planes { get; }
 
     /// <summary>The excess objective of the last solve's result, over the optimum.</summary>
-    public double Excess => Planes.Select((plane, c) => plane.Objective((Noisy with { Samples = result }).Channel(c).Samples)).Sum()
+    public double Excess =>
+        Planes.Select((plane, c) => plane.Objective((Noisy with { Samples = result }).Channel(c).Samples)).Sum()
         / Planes.Sum(plane => plane.Optimum) - 1;
 
     /// <summary>The one-line call, from host memory to host memory.</summary>
@@ -46,7 +47,7 @@ internal sealed class Race
     {
         Report report = Solve(device, options);
         return Excess <= Target ? new(report.Iterations, Timing.Of(() => Solve(device, options)))
-            : throw new InvalidOperationException($"On {device} the solve ended as {report.Status}, {Excess:e1} above the optimum.");
+            : throw new InvalidOperationException($"On {device}: {report.Status}, but {Excess:e1} above the optimum.");
     }
 }
 

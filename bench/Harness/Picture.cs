@@ -11,7 +11,7 @@ internal sealed record Picture(float[] Samples, Shape Shape)
         return new(raster.GetFrame<float>(), raster.Shape);
     }
 
-    /// <summary>The picture repeated or cropped to a new shape. Grey fills every channel, and each slice moves one pixel on.</summary>
+    /// <summary>The picture repeated to fill a shape. Grey goes to every channel, and each slice moves one pixel on.</summary>
     public Picture Tiled(Shape shape)
     {
         var samples = new float[shape.Length];
@@ -34,15 +34,17 @@ internal sealed record Picture(float[] Samples, Shape Shape)
     {
         var shape = new Shape(Math.Min(height, Shape.Height), Math.Min(width, Shape.Width)) { Channels = Shape.Channels };
         int first = ((Shape.Height - shape.Height) / 2 * Shape.Width + (Shape.Width - shape.Width) / 2) * Shape.Channels;
-        return new([.. Enumerable.Range(0, shape.Height).SelectMany(
-            y => new ArraySegment<float>(Samples, first + y * Shape.Width * Shape.Channels, shape.Width * Shape.Channels))], shape);
+        int pitch = Shape.Width * Shape.Channels, length = shape.Width * Shape.Channels;
+        return new([.. Enumerable.Range(0, shape.Height).SelectMany(y => Samples.Skip(first + y * pitch).Take(length))], shape);
     }
 
     public Picture Channel(int channel) => Shape.Channels == 1 ? this : new(
-        [.. Enumerable.Range(0, (int)Shape.Pixels).Select(i => Samples[i * Shape.Channels + channel])], Shape with { Channels = 1 });
+        [.. Enumerable.Range(0, (int)Shape.Pixels).Select(i => Samples[i * Shape.Channels + channel])],
+        Shape with { Channels = 1 });
 
     /// <summary>The mean of the channels.</summary>
-    public Picture Grey() => new([.. Samples.Chunk(Shape.Channels).Select(pixel => pixel.Average())], Shape with { Channels = 1 });
+    public Picture Grey() =>
+        new([.. Samples.Chunk(Shape.Channels).Select(pixel => pixel.Average())], Shape with { Channels = 1 });
 
     /// <summary>With seeded Gaussian noise, not clipped.</summary>
     public Picture Noisy(double sigma, int seed = 1)

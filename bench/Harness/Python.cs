@@ -66,7 +66,7 @@ internal sealed class Python(Process process, string scratch) : IDisposable
         return Put(picture.Samples, extents[(3 - shape.Rank)..(shape.Channels > 1 ? 4 : 3)]);
     }
 
-    /// <summary>Calls a function of bench/peers/MODULE.py. Arguments travel as JSON, or through <see cref="Put(Picture)"/>.</summary>
+    /// <summary>Calls a function of bench/peers/MODULE.py. Arguments travel as JSON, and arrays through Put.</summary>
     public Reply Call(string module, string function, params object?[] arguments)
     {
         process.StandardInput.WriteLine(JsonSerializer.Serialize(new { module, function, arguments }));

@@ -48,7 +48,8 @@ internal sealed class Session(bool quick, bool writeDocs) : IDisposable
         DeviceInfo[] all = [.. Device.List().Where(info => info.Device.Id.Split(':')[0] is "cuda" or "opencl")];
         foreach (DeviceInfo info in all)
         {
-            _ = info.IsUsable ? peers.Add($"`{info.Device}` is {info.Name}{(info.IsGpu ? "" : ", not a GPU")}") : absent.Add($"`{info.Device}`");
+            string name = $"`{info.Device}`";
+            _ = info.IsUsable ? peers.Add($"{name} is {info.Name}{(info.IsGpu ? "" : ", not a GPU")}") : absent.Add(name);
         }
         return [.. all.Where(info => info.IsUsable)];
     }
@@ -70,7 +71,7 @@ internal sealed class Session(bool quick, bool writeDocs) : IDisposable
     /// <summary>Each contender's best time in seconds, warm and interleaved; NaN for a null one.</summary>
     public double[] Time(params Contender?[] contenders) => Timing.Interleave(contenders, budgetSeconds: quick ? 0.05 : 0.8);
 
-    /// <summary>Prints a table. With --docs it also goes between <c>&lt;!-- bench:NAME --&gt;</c> and <c>&lt;!-- /bench --&gt;</c>.</summary>
+    /// <summary>Prints a table. With --docs it also goes between the markers of that name; see bench/README.md.</summary>
     public void Publish(string name, Table table)
     {
         Console.WriteLine($"\n{table}");

@@ -24,9 +24,15 @@ internal sealed class Table(params string[] headers)
     }
 
     /// <summary>Three significant digits, and then the unit.</summary>
-    public static string Number(double value, string unit = "") => double.IsNaN(value) ? Missing
-        : value.ToString(Math.Abs(value) switch { 0 or >= 99.95 => "n0", >= 9.995 => "f1", >= 0.9995 => "f2", >= 0.01 => "f3", _ => "0.0e0" },
-            CultureInfo.InvariantCulture) + unit;
+    public static string Number(double value, string unit = "") => Math.Abs(value) switch
+    {
+        double.NaN => Missing,
+        0 or >= 99.95 => $"{value:n0}{unit}",
+        >= 9.995 => $"{value:f1}{unit}",
+        >= 0.9995 => $"{value:f2}{unit}",
+        >= 0.01 => $"{value:f3}{unit}",
+        _ => $"{value:0.0e0}{unit}",
+    };
 
     public static string Time(double seconds) =>
         seconds >= 1 ? Number(seconds, " s") : seconds >= 1e-3 ? Number(seconds * 1e3, " ms") : Number(seconds * 1e6, " µs");
@@ -35,7 +41,7 @@ internal sealed class Table(params string[] headers)
 
     public override string ToString()
     {
-        int[] widths = [.. headers.Select((header, i) => rows.Select(row => row[i].Length).Append(header.Length).Append(3).Max())];
+        int[] widths = [.. headers.Select((_, i) => rows.Append(headers).Max(row => Math.Max(row[i].Length, 3)))];
         bool[] numeric = [.. headers.Select((_, i) => i > 0 && rows.All(row => row[i] is [>= '0' and <= '9' or '-' or '–', ..]))];
         string[] rule = [.. widths.Select((width, i) => new string('-', width - 1) + (numeric[i] ? ':' : '-'))];
         var text = new StringBuilder();

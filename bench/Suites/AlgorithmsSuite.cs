@@ -11,7 +11,8 @@ internal sealed class AlgorithmsSuite() : Suite("algorithms", "Every denoising a
         }
         var race = new Race(camera.Cropped(side, side), new(side, side), 0.1);
         Algorithm[] algorithms = Enum.GetValues<Algorithm>();
-        Entry[] entries = [.. algorithms.Select(algorithm => race.Enter(Device.Cpu, race.Options with { Algorithm = algorithm }))];
+        Entry[] entries =
+            [.. algorithms.Select(algorithm => race.Enter(Device.Cpu, race.Options with { Algorithm = algorithm }))];
         double[] seconds = session.Time([.. entries.Select(entry => entry.Run)]);
         var table = new Table("algorithm", "steps", "time", "against `Primal`");
         foreach (int i in Enumerable.Range(0, algorithms.Length).OrderBy(i => seconds[i]))

@@ -11,10 +11,8 @@ internal sealed class ConvergenceSuite() : Suite("convergence", "The plot of err
         }
         var race = new Race(camera.Cropped(side, side), new(side, side), 0.1);
         Plane plane = race.Planes[0];
-        var plot = new Plot($"Error against time: camera, {side}×{side}, weight 0.1", "milliseconds", "objective above the optimum, relative")
-        {
-            Target = Race.Target,
-        };
+        string title = $"Error against time: camera, {side}×{side}, weight 0.1";
+        var plot = new Plot(title, "milliseconds", "objective above the optimum, relative") { Target = Race.Target };
         foreach (Device device in session.Accelerators().Select(info => info.Device).Prepend(Device.Cpu))
         {
             plot.Add($"gpu-admm, {device}", Curve(
@@ -33,7 +31,7 @@ internal sealed class ConvergenceSuite() : Suite("convergence", "The plot of err
         session.Publish("convergence", plot);
     }
 
-    /// <summary>Whole runs of more and more steps, until the error nears the reference's own; each the best of several sweeps.</summary>
+    /// <summary>Whole runs of more and more steps, to just past the finish line; each the best of several sweeps.</summary>
     private static IEnumerable<(double Milliseconds, double Excess)> Curve(Func<int, double> run, Func<double> excess)
     {
         List<(int Steps, double Excess)> points = [];

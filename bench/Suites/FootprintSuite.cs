@@ -2,7 +2,7 @@ using GpuAdmm.Kernels;
 
 namespace GpuAdmm.Bench;
 
-internal sealed class FootprintSuite() : Suite("footprint", "Working memory, allocation in a step, and a device's launches and waits.")
+internal sealed class FootprintSuite() : Suite("footprint", "Working memory, and a device's launches and waits.")
 {
     public override void Run(Session session)
     {
@@ -12,7 +12,8 @@ internal sealed class FootprintSuite() : Suite("footprint", "Working memory, all
         }
         Picture image = camera.Tiled(session.Quick ? new(256, 256) : new(2048, 2048)).Noisy(0.1);
         Picture volume = camera.Tiled(session.Quick ? new(32, 32, 32) : new(128, 128, 128)).Noisy(0.1);
-        var memory = new Table("algorithm", $"bytes a sample, {Size(image)}", $"bytes a sample, {Size(volume)}", "bytes allocated in a step");
+        var memory = new Table(
+            "algorithm", $"bytes a sample, {Size(image)}", $"bytes a sample, {Size(volume)}", "bytes allocated in a step");
         foreach (var algorithm in (Algorithm[])[Algorithm.Primal, Algorithm.Dual, Algorithm.PrimalDual, Algorithm.Swapped])
         {
             var (flat, deep) = (Memory(image, algorithm), Memory(volume, algorithm));
@@ -20,7 +21,8 @@ internal sealed class FootprintSuite() : Suite("footprint", "Working memory, all
         }
         session.Publish("memory", memory);
 
-        var work = new Table($"device, {Size(image)}", "launches in a step", "steps", "launches", "waits", "images up", "images down");
+        var work = new Table(
+            $"device, {Size(image)}", "launches in a step", "steps", "launches", "waits", "images up", "images down");
         foreach (DeviceInfo info in session.Accelerators())
         {
             using var denoiser = new Denoiser<float>(image.Shape, new() { Weight = 0.1 }, info.Device);
@@ -32,7 +34,8 @@ internal sealed class FootprintSuite() : Suite("footprint", "Working memory, all
             int steps = denoiser.Denoise(image.Samples, new float[image.Samples.Length]).Iterations;
             Traffic solve = backend.Traffic - stepped;
             double bytes = sizeof(float) * image.Shape.Length;
-            work.Add(info.Device, (stepped - started).Launches, steps, solve.Launches, solve.Waits, solve.BytesUp / bytes, solve.BytesDown / bytes);
+            work.Add(info.Device, (stepped - started).Launches, steps, solve.Launches, solve.Waits,
+                solve.BytesUp / bytes, solve.BytesDown / bytes);
         }
         session.Publish("launches", work);
     }

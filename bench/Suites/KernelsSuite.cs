@@ -25,8 +25,8 @@ internal sealed class KernelsSuite() : Suite("kernels", "The CPU's kernels at ea
         var table = new Table(["ns a pixel", .. KernelBenchmarks.Widths.Select(bits => bits > 0 ? $"{bits} bits" : "scalar")]);
         foreach (var kernel in reports.GroupBy(report => report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo))
         {
-            table.Add([kernel.Key.Trim('\''), .. KernelBenchmarks.Widths.Select(bits => kernel
-                .Single(report => bits.Equals(report.BenchmarkCase.Parameters[nameof(KernelBenchmarks.Bits)])).ResultStatistics!.Median)]);
+            var byWidth = kernel.ToDictionary(report => (int)report.BenchmarkCase.Parameters[nameof(KernelBenchmarks.Bits)]);
+            table.Add([kernel.Key.Trim('\''), .. KernelBenchmarks.Widths.Select(bits => byWidth[bits].ResultStatistics!.Median)]);
         }
         session.Publish("kernels", table);
     }
@@ -60,7 +60,8 @@ public class KernelBenchmarks
     public void Step() => denoiser.Step();
 
     [Benchmark(Description = "Poisson solve alone", OperationsPerInvoke = Pixels)]
-    public void Poisson() => denoiser.Plan.Problem.Poisson.Solve(10, new Stored<float>(denoiser.Plan.Problem.F), new Stored<float>(scratch));
+    public void Poisson() =>
+        denoiser.Plan.Problem.Poisson.Solve(10, new Stored<float>(denoiser.Plan.Problem.F), new Stored<float>(scratch));
 
     [Benchmark(Description = "duality gap", OperationsPerInvoke = Pixels)]
     public double Gap() => denoiser.Plan.Measure().Error;

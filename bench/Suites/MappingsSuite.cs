@@ -8,10 +8,10 @@ internal sealed class MappingsSuite() : Suite("mappings", "The weights that come
     {
         Picture noisy = Picture.Read(Path.Combine(Checkout.Root, "samples", "camera-noisy.png")).Cropped(Side, Side);
         var table = new Table("their call", "mapped weight", "RMS difference", "nearest weight", "RMS difference");
-        DenoiseOptions anisotropic = new() { Regularizer = Regularizer.Anisotropic };
+        DenoiseOptions anisotropic = new() { Weight = 0.1, Regularizer = Regularizer.Anisotropic };
         Add("skimage", "chambolle", "denoise_tv_chambolle(f, 0.1, eps=0, max_num_iter=3000)", 0.1, new() { Weight = 0.1 });
         Add("skimage", "chambolle_by_default", "denoise_tv_chambolle(f, 0.1)", 0.1, new() { Weight = 0.1 });
-        Add("skimage", "bregman_anisotropic", "denoise_tv_bregman(f, 10, isotropic=False)", 10, anisotropic with { Weight = 0.1 });
+        Add("skimage", "bregman_anisotropic", "denoise_tv_bregman(f, 10, isotropic=False)", 10, anisotropic);
         foreach (double weight in (double[])[5, 10, 20])
         {
             Add("skimage", "bregman", $"denoise_tv_bregman(f, {weight})", weight, new() { Weight = 1 / weight });

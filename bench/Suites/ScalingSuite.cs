@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace GpuAdmm.Bench;
 
-internal sealed class ScalingSuite() : Suite("scaling", "A step's time at awkward and large sizes, threads, and memory bandwidth.")
+internal sealed class ScalingSuite() : Suite("scaling", "A step's time by size, threads, and memory bandwidth.")
 {
     // The samples that each pass of a primal step reads and writes for one pixel. Neighbours come from the cache.
     private static readonly (string Pass, int Cpu, int Device)[] Passes =
@@ -86,7 +86,7 @@ internal sealed class ScalingSuite() : Suite("scaling", "A step's time at awkwar
         session.Publish("threads", table);
     }
 
-    /// <summary>Bytes a second through arrays far larger than the cache: two reads and a write, as in most of the passes.</summary>
+    /// <summary>Bytes a second through arrays far larger than the cache: two reads and a write, like most passes.</summary>
     private static double Bandwidth(Session session)
     {
         int length = session.Quick ? 1 << 22 : 1 << 27, cores = Environment.ProcessorCount, share = length / cores;

@@ -31,8 +31,8 @@ internal sealed class SpeedSuite() : Suite("speed", "Time to within 1e-4 of the 
             }
             var race = new Race(clean.Cropped(512 / shrink, 512 / shrink), shape, weight);
             Device[] devices = [Device.Cpu, .. accelerators.Where(info => info.IsGpu || everyDevice).Select(info => info.Device)];
-            Entry?[] entries =
-                [shape.Rank == 2 ? baseline?.Enter(race) : null, slowPeer?.Enter(race), .. devices.Select(device => race.Enter(device))];
+            Entry?[] peers = [shape.Rank == 2 ? baseline?.Enter(race) : null, slowPeer?.Enter(race)];
+            Entry?[] entries = [.. peers, .. devices.Select(device => race.Enter(device))];
             double[] seconds = session.Time([.. entries.Select(entry => entry?.Run)]);
             for (int i = 2; i < entries.Length; i++)
             {

@@ -12,7 +12,8 @@ internal sealed class ToolSuite() : Suite("tool", "The whole process of the inst
             session.Absent("the installed tool (set GPU_ADMM_TOOL to its path)");
             return;
         }
-        string input = Path.Combine(Checkout.Root, "samples", "camera-noisy.png"), output = Path.Combine(session.Scratch, "clean.png");
+        string input = Path.Combine(Checkout.Root, "samples", "camera-noisy.png");
+        string output = Path.Combine(session.Scratch, "clean.png");
         string[] names = ["`gpu-admm denoise`", "`gpu-admm denoise --weight 0.1`", "Python with scikit-image's defaults"];
         double[] seconds = session.Time(
             Whole(new(tool, ["denoise", input, "-o", output])),

@@ -14,19 +14,24 @@ internal sealed class WeightSuite() : Suite("weight", "What the automatic weight
     public override void Run(Session session)
     {
         var table = new Table("photographs", "σ", "mean loss, dB", "worst loss, dB", "estimate / σ", "mean cost", "worst cost");
-        foreach (var (label, names, clip) in (ReadOnlySpan<(string, string[], bool)>)
-            [("tuning", Tuning, false), ("tuning, 8 bits", Tuning, true), ("held out", HeldOut, false), ("textures", Textures, false)])
+        Add("tuning", Tuning);
+        Add("tuning, 8 bits", Tuning, clip: true);
+        Add("tuning, small", Tuning, side: 128);
+        Add("held out", HeldOut);
+        Add("textures", Textures);
+        session.Publish("weight", table);
+
+        void Add(string label, string[] names, bool clip = false, int side = 660)
         {
             Picture[] photos = [.. names.Take(session.Quick ? 1 : names.Length).Select(session.Photo).OfType<Picture>()];
             foreach (int levels in photos.Length > 0 ? [5, 15, 25, 50] : (int[])[])
             {
-                var trials = photos.Select(photo => Try(photo.Cropped(660, 660), levels, clip)).ToArray();
+                var trials = photos.Select(photo => Try(photo.Cropped(side, side), levels, clip)).ToArray();
                 table.Add(label, levels, $"{trials.Average(trial => trial.Loss):f2}", $"{trials.Max(trial => trial.Loss):f2}",
                     $"{trials.Average(trial => trial.Estimate):f2}", $"{trials.Average(trial => trial.Cost):f1}",
                     $"{trials.Max(trial => trial.Cost):f1}");
             }
         }
-        session.Publish("weight", table);
     }
 
     private static (double Loss, double Estimate, double Cost) Try(Picture clean, int levels, bool clip)
@@ -44,10 +49,12 @@ internal sealed class WeightSuite() : Suite("weight", "What the automatic weight
             (next, reached) = reached > best ? (next, reached) : (weight / step, Psnr(weight / step));
             (weight, best, step) = reached > best ? (next, reached, step) : (weight, best, Math.Sqrt(step));
         }
-        var times = Enumerable.Range(0, 3).Select(_ => (Whole: Solve(null).SolveTime, Given: Solve(automatic.Weight).SolveTime)).ToArray();
-        return (best - psnr, automatic.NoiseLevel!.Value * 255 / levels, times.Min(time => time.Whole) / times.Min(time => time.Given));
+        return (best - psnr, automatic.NoiseLevel!.Value * 255 / levels, Time(null) / Time(automatic.Weight));
 
-        Report Solve(double? weight) => TotalVariation.Denoise<float>(noisy.Samples, result, noisy.Shape, new() { Weight = weight }, Device.Cpu);
+        TimeSpan Time(double? weight) => Enumerable.Range(0, 3).Min(_ => Solve(weight).SolveTime);
+
+        Report Solve(double? weight) =>
+            TotalVariation.Denoise<float>(noisy.Samples, result, noisy.Shape, new() { Weight = weight }, Device.Cpu);
 
         double Psnr(double weight)
         {

@@ -3,7 +3,7 @@ namespace GpuAdmm.Solvers;
 /// <summary>A weight, and the noise level that it came from, if it was chosen.</summary>
 internal readonly record struct WeightChoice(double Weight, double? NoiseLevel);
 
-/// <summary>Chooses the weight for Gaussian noise: a guess from the noise level, then a short search for the least error.</summary>
+/// <summary>Chooses the weight for Gaussian noise: a guess from the noise level, then a search for the least error.</summary>
 internal static class AutoWeight
 {
     private const int MostMoves = 8;
@@ -12,7 +12,8 @@ internal static class AutoWeight
     private const int FewestSamples = 512;
 
     /// <summary>The weight for denoising with plain total variation. Its cost is bounded, whatever the input's size.</summary>
-    public static WeightChoice Choose<T>(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, CancellationToken cancellation)
+    public static WeightChoice Choose<T>(
+        ReadOnlySpan<T> input, Shape shape, RestoreOptions options, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         cancellation.ThrowIfCancellationRequested();
@@ -29,14 +30,16 @@ internal static class AutoWeight
         return new(ratio * sigma * Math.Max(Search(Risk, step), unseen), sigma);
 
         // The image settles long before the gap closes, in a number of steps that grows with the weight.
-        double Risk(double factor) => holdout.Risk(factor * ratio * white, (int)Math.Clamp(8 * factor * Math.Sqrt(factor), 4, 40), cancellation);
+        double Risk(double factor) =>
+            holdout.Risk(factor * ratio * white, (int)Math.Clamp(8 * factor * Math.Sqrt(factor), 4, 40), cancellation);
     }
 
     /// <summary>The usual best weight over sigma, and the factor by which to search around it.</summary>
     private static (double Ratio, double Step) Guess(Shape shape, RestoreOptions options)
     {
         var spacing = Spacing.Of(options.Spacing);
-        double x = shape.Width > 1 ? 1 / spacing.X : 0, y = shape.Height > 1 ? 1 / spacing.Y : 0, z = shape.Depth > 1 ? 1 / spacing.Z : 0;
+        double x = shape.Width > 1 ? 1 / spacing.X : 0, y = shape.Height > 1 ? 1 / spacing.Y : 0;
+        double z = shape.Depth > 1 ? 1 / spacing.Z : 0;
         double steepest = Math.Max(x, Math.Max(y, z));
         if (steepest == 0)
         {

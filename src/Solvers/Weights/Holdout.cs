@@ -31,8 +31,8 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
         (noisier, held, result, this.sigma) = (new T[mosaic.Length], new T[mosaic.Length], new T[mosaic.Length], sigma);
         Fill(input, crops, mosaic, pitch, noise);
         var regularizer = options.Regularizer == Regularizer.Anisotropic ? Regularizer.Anisotropic : Regularizer.Isotropic;
-        plan = new(new(
-            Device.Cpu with { Threads = 1 }, mosaic, Algorithm.Primal, regularizer, options.SeparateChannels, Spacing.Of(options.Spacing)));
+        var device = Device.Cpu with { Threads = 1 };
+        plan = new(new(device, mosaic, Algorithm.Primal, regularizer, options.SeparateChannels, Spacing.Of(options.Spacing)));
     }
 
     /// <summary>The estimated squared error at a weight, in units of σ² and up to a constant.</summary>
@@ -65,8 +65,9 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
             depth = turn % 3 == 2 ? Math.Min(2 * depth, shape.Depth) : depth;
         }
         long pixels = Math.Min(Math.Clamp(shape.Pixels / 4, FewestPixels, MostPixels), MostSamples / shape.Channels);
+        int doublings = (int)Math.Max(Math.Round(Math.Log2((double)pixels / (depth * height * width))), 0);
         return shape.Pixels <= pixels ? new(shape, shape.Depth, shape.Height, shape.Width, 1)
-            : new(shape, depth, height, width, 1 << (int)Math.Round(Math.Log2(Math.Max((double)pixels / (depth * height * width), 1))));
+            : new(shape, depth, height, width, 1 << doublings);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -88,7 +89,8 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
                     double scale = sigma * (((int)(random >> 30) & 2) - 1);
                     for (int c = 0; c < channels; c++, from++, to++)
                     {
-                        double f = double.CreateTruncating(input[from]), b = noise.IsClipped(f) ? 0 : scale * noise.Draws[draw + c];
+                        double f = double.CreateTruncating(input[from]);
+                        double b = noise.IsClipped(f) ? 0 : scale * noise.Draws[draw + c];
                         (noisier[to], held[to]) = (T.CreateTruncating(f + Alpha * b), T.CreateTruncating(f - 1 / Alpha * b));
                         if (!double.IsFinite(f))
                         {

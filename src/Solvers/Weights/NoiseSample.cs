@@ -20,8 +20,11 @@ internal sealed class NoiseSample
     private readonly double[] blocks;
     private double least = double.PositiveInfinity, greatest = double.NegativeInfinity;
 
-    private NoiseSample(int channels, int rows, int columns, int count) =>
-        (this.channels, this.rows, this.columns, this.count, blocks) = (channels, rows, columns, count, new double[count * channels * Area]);
+    private NoiseSample(int channels, int rows, int columns, int count)
+    {
+        (this.channels, this.rows, this.columns, this.count) = (channels, rows, columns, count);
+        blocks = new double[count * channels * Area];
+    }
 
     /// <summary>The standard deviation, over all channels; 0 if no noise was found.</summary>
     public double Sigma { get; private set; }
@@ -56,7 +59,8 @@ internal sealed class NoiseSample
         var (offsets, places) = (new int[rows * columns], new int[rows * columns]);
         for (int i = 0; i < offsets.Length; i++)
         {
-            (offsets[i], places[i]) = (crops.RowOffset(i / crops.Width) + i % crops.Width * channels, i / columns * Side + i % columns);
+            offsets[i] = crops.RowOffset(i / crops.Width) + i % crops.Width * channels;
+            places[i] = i / columns * Side + i % columns;
         }
         for (int block = 0; block < count * channels; block++)
         {
@@ -131,13 +135,14 @@ internal sealed class NoiseSample
         return noisy;
     }
 
-    /// <summary>How many blocks, flattest first, are no rougher than the slack times the mean power of a band in those before.</summary>
+    /// <summary>How many blocks, flattest first, are within the slack of a band's mean power in those before them.</summary>
     private int CountFlat(int[] order, ReadOnlySpan<double> roughness, int[] band, double slack)
     {
         int taken = 0;
         for (double sum = 0; taken < roughness.Length; sum += Power(Block(order[taken++]), band))
         {
-            if (taken >= LeastShare * roughness.Length && taken * band.Length >= FewestDraws && roughness[taken] > slack * sum / taken)
+            bool enough = taken >= LeastShare * roughness.Length && taken * band.Length >= FewestDraws;
+            if (enough && roughness[taken] > slack * sum / taken)
             {
                 break;
             }

@@ -66,14 +66,17 @@ public class AutoWeightTests
         double[] noisy = Scene(Square).Noisy(Sigma, seed: 3), scaled = [.. noisy.Select(value => scale * value + offset)];
         double expected = Choose(noisy, Square).Weight;
         Assert.Equal(expected, Choose(scaled.As<float>(), Square).Weight / scale, 0.02 * expected);
-        Assert.Equal(expected, Choose([.. scaled.Select(value => value * 1e-200)], Square).Weight / scale * 1e200, 0.02 * expected);
+        double[] tiny = [.. scaled.Select(value => value * 1e-200)];
+        Assert.Equal(expected, Choose(tiny, Square).Weight / scale * 1e200, 0.02 * expected);
     }
 
     [Fact]
     public void GreyStoredAsColourGetsTheSameSmoothing()
     {
-        double[] grey = Scene(Square).Noisy(Sigma, seed: 4), colour = [.. grey.SelectMany(value => new[] { value, value, value })];
-        Assert.InRange(Choose(colour, Square with { Channels = 3 }).Weight / Math.Sqrt(3) / Choose(grey, Square).Weight, 0.9, 1.1);
+        double[] grey = Scene(Square).Noisy(Sigma, seed: 4);
+        double[] colour = [.. grey.SelectMany(value => new[] { value, value, value })];
+        double ratio = Choose(colour, Square with { Channels = 3 }).Weight / Choose(grey, Square).Weight;
+        Assert.InRange(ratio / Math.Sqrt(3), 0.9, 1.1);
     }
 
     [Theory]
@@ -127,7 +130,8 @@ public class AutoWeightTests
     public void EverySmallShapeGetsASaneWeight()
     {
         int[] extents = [1, 2, 3, 7, 9, 23];
-        foreach (var shape in from d in extents from h in extents from w in extents select new Shape(d, h, w) { Channels = 1 + h % 2 })
+        var shapes = from d in extents from h in extents from w in extents select new Shape(d, h, w) { Channels = 1 + h % 2 };
+        foreach (var shape in shapes)
         {
             double weight = Choose(Samples.Gaussian(shape.Length, seed: 9).As<float>(), shape).Weight;
             Assert.InRange(weight, shape.Pixels > 1 ? double.Epsilon : 0, shape.Pixels > 1 ? 100 : 0);
@@ -153,7 +157,8 @@ public class AutoWeightTests
     private static double[] Scene(Shape shape) => [.. Enumerable.Range(0, (int)shape.Length).Select(i =>
     {
         int pixel = i / shape.Channels, x = pixel % shape.Width, y = pixel / shape.Width % shape.Height;
-        double wave = Math.Sin(x / 9.0 + i % shape.Channels / 3.0) + Math.Cos(y / 7.0 + x / 31.0 + pixel / shape.Width / shape.Height / 5.0);
+        int z = pixel / shape.Width / shape.Height;
+        double wave = Math.Sin(x / 9.0 + i % shape.Channels / 3.0) + Math.Cos(y / 7.0 + x / 31.0 + z / 5.0);
         return 0.4 + 0.1 * wave + (wave > 0.3 ? 0.2 : 0);
     })];
 
