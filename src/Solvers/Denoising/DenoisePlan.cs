@@ -14,10 +14,13 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
     private const double DefaultRelaxation = 1.8;
 
     // The penalty starts at this multiple of w / mean|Df|, and then steers G_tv / G_data towards the balance.
-    private const double FirstPenalty = 2, Balance = 5, Gain = 0.25;
+    private const double FirstPenalty = 0.9, LargestFirstPenalty = 16, Balance = 1.9, Gain = 0.4, Damping = 0.8;
+
+    // From a cold start the best penalty rises almost in step with the iterations, so few tests are needed to steer it.
+    private const double ColdGrowth = 0.9, TestSpread = 0.4, LargestChange = 2.5;
 
     private readonly RofAlgorithm<T> algorithm;
-    private double weight;
+    private double weight, growth;
 
     public DenoisePlan(PlanKey key)
     {
@@ -43,6 +46,9 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
 
     public double Penalty => algorithm.Rho;
 
+    /// <summary>A typical spacing. Weights scale with it, and penalties with its square.</summary>
+    private double Unit => Key.Spacing.X;
+
     /// <summary>The working memory: f, u, a staging image, the spectrum, and the algorithm's state.</summary>
     public static long Bytes(Shape shape, Algorithm algorithm)
     {
@@ -55,7 +61,8 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
     {
         bool varies = Load(input, weight, options);
         double roughness = algorithm.Certify().Variation / Problem.Grid.Sites;
-        algorithm.Rho = options.Penalty ?? Bounded(FirstPenalty * algorithm.Weight / roughness);
+        algorithm.Rho = options.Penalty ?? Bounded(Math.Min(FirstPenalty * algorithm.Weight / roughness, LargestFirstPenalty * Unit * Unit));
+        growth = options.Penalty is null ? ColdGrowth : 0;
         algorithm.SeedFromImage();
         algorithm.Start();
         return varies && weight > 0;
@@ -65,7 +72,7 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
     public bool Start(ReadOnlySpan<T> input, double weight, DenoiseOptions options, ReadOnlySpan<T> u, ReadOnlySpan<T> z, double rho)
     {
         bool varies = Load(input, weight, options);
-        algorithm.Rho = rho;
+        (algorithm.Rho, growth) = (rho, 0);
         Problem.WriteImage(u);
         Problem.WriteVectors(z, algorithm.Seed);
         algorithm.Start();
@@ -75,7 +82,18 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
     /// <summary>Iterates from the current state until the options say stop.</summary>
     public Report Solve(DenoiseOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
-        Driver driver = new(options.Tolerance, options.MaxIterations) { LargestChange = options.AdaptivePenalty ? 1.5 : 1 };
+        if (Problem.IsFlattenedBy(algorithm.Weight))
+        {
+            Problem.Backend.Clear(Problem.U);
+            return WithBound(Measurement.OfGap(Measure().Objective, 0).ToReport(Status.Converged, 0));
+        }
+        Driver driver = new(options.Tolerance, options.MaxIterations)
+        {
+            Spread = TestSpread,
+            Growth = growth,
+            Damping = Damping,
+            LargestChange = options.AdaptivePenalty ? LargestChange : 1,
+        };
         return WithBound(driver.Run(this, progress, cancellation));
     }
 
@@ -109,10 +127,10 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
         bool varies = Problem.Load(input);
         this.weight = weight;
         // Beyond these bounds the solution is the input, or its mean, to rounding; and squares would leave the type's range.
-        algorithm.Weight = Key.Spacing.X * Math.Clamp(weight / Problem.Scale / Key.Spacing.X, typeof(T) == typeof(float) ? 1e-12 : 1e-24, 1e12);
+        algorithm.Weight = Unit * Math.Clamp(weight / Problem.Scale / Unit, typeof(T) == typeof(float) ? 1e-12 : 1e-24, 1e15);
         algorithm.Relaxation = options.Relaxation ?? DefaultRelaxation;
         return varies;
     }
 
-    private double Bounded(double rho) => Key.Spacing.X * Key.Spacing.X * Math.Clamp(rho / (Key.Spacing.X * Key.Spacing.X), 1e-24, 1e12);
+    private double Bounded(double rho) => Unit * Unit * Math.Clamp(rho / (Unit * Unit), 1e-24, 1e12);
 }

@@ -57,6 +57,13 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         return spread > 0;
     }
 
+    /// <summary>
+    /// Whether the solution is each channel's mean. Running sums of f along the axes give a p with Dᵀp = f, and samples lie
+    /// within 4 of their mean, so that p is inside the ball once the weight is this large.
+    /// </summary>
+    public bool IsFlattenedBy(double weight) =>
+        weight >= 4 * Math.Sqrt(Grid.Channels) * (Grid.Width * Spacing.X + Grid.Height * Spacing.Y + Grid.Depth * Spacing.Z);
+
     public void WriteImage(ReadOnlySpan<T> image)
     {
         Backend.Upload(image, staging, Shape.Channels);

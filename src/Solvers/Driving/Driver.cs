@@ -5,8 +5,19 @@ namespace GpuAdmm.Solvers;
 /// <param name="MaxIterations">The most steps to take.</param>
 internal readonly record struct Driver(double Tolerance, int MaxIterations)
 {
+    private const int LongestStride = 32;
+
     /// <summary>The usual steps between two tests, each of which costs a pass and a wait.</summary>
     public int Interval { get; init; } = 2;
+
+    /// <summary>Later tests grow apart, to this share of the steps so far, unless the tolerance is in sight.</summary>
+    public double Spread { get; init; }
+
+    /// <summary>Between tests the penalty rises as the step's number to this power.</summary>
+    public double Growth { get; init; }
+
+    /// <summary>Each time the tests reverse their advice, later changes shrink by this factor, which damps oscillation.</summary>
+    public double Damping { get; init; } = 1;
 
     /// <summary>The most that one test may change the penalty, as a factor; 1 keeps it fixed.</summary>
     public double LargestChange { get; init; } = 1.5;
@@ -19,13 +30,15 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
 
     public Report Run(IIteration iteration, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
-        double budget = AdaptationBudget, best = double.PositiveInfinity, worst = 0;
+        var schedule = new PenaltySchedule(LargestChange, AdaptationBudget, Growth, Damping);
+        double best = double.PositiveInfinity, worst = 0;
         var (steps, bestStep, previous) = (0, 0, (Steps: 0, Error: 0.0));
         for (int stride = Interval; ;)
         {
             for (int end = (int)Math.Min((long)steps + stride, MaxIterations); steps < end; steps++)
             {
                 cancellation.ThrowIfCancellationRequested();
+                schedule.BeforeStep(iteration, steps);
                 iteration.Step();
             }
             var now = iteration.Measure();
@@ -40,12 +53,7 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
             {
                 return now.ToReport(outcome, steps);
             }
-            double change = Math.Clamp(Math.Log(now.PenaltyFactor), -Math.Log(LargestChange), Math.Log(LargestChange));
-            if (change != 0 && Math.Abs(change) <= budget)
-            {
-                budget -= Math.Abs(change);
-                iteration.ScalePenalty(Math.Exp(change));
-            }
+            schedule.AfterTest(iteration, now.PenaltyFactor);
             stride = NextStride(previous, (steps, now.Error));
             previous = (steps, now.Error);
         }
@@ -58,11 +66,13 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
         : steps - bestStep > Math.Max(Patience, bestStep) ? Status.Stalled
         : null);
 
-    // The next test comes sooner when the last rate of descent says that the tolerance is nearer than a whole interval.
+    // The next test comes sooner when the last descent, continued as a power of the steps, reaches the tolerance first.
     private int NextStride((int Steps, double Error) before, (int Steps, double Error) now)
     {
-        double remaining = (now.Steps - before.Steps) * Math.Log(now.Error / Tolerance) / Math.Log(before.Error / now.Error);
-        return remaining > 0 && remaining < Interval ? (int)Math.Ceiling(remaining) : Interval;
+        int usual = Math.Max(Interval, Math.Min((int)(Spread * now.Steps), LongestStride));
+        double descents = Math.Log(now.Error / Tolerance) / Math.Log(before.Error / now.Error);
+        double remaining = now.Steps * (Math.Pow((double)now.Steps / before.Steps, descents) - 1);
+        return remaining > 0 && remaining < usual ? (int)Math.Ceiling(remaining) : usual;
     }
 
     // The error falls roughly as the inverse square of the steps.

@@ -137,8 +137,8 @@ public class DenoiserTests
     public void WorkingMemoryIsWithinItsLimit(int depth, int side, int bytesPerSample)
     {
         var shape = new Shape(depth, side, side);
-        using var plan = new DenoisePlan<float>(PlanKey.Of(Devices.Get("cpu-0") with { Threads = 2 }, shape, Tenth));
-        long held = ((CpuBackend<float, Scalar<float>>)plan.Problem.Backend).Bytes;
+        using var plan = new DenoisePlan<float>(PlanKey.Of(Devices.Get("cpu-512") with { Threads = 2 }, shape, Tenth));
+        long held = ((CpuBackend<float, Lane512<float>>)plan.Problem.Backend).Bytes;
         Assert.InRange(held, DenoisePlan<float>.Bytes(shape, Algorithm.Primal), bytesPerSample * shape.Length);
     }
 

@@ -121,7 +121,7 @@ internal sealed unsafe class CpuPoisson<T, V> : PoissonSolver<T>
             Transposer<T, V>.Gather(line + 1, places, (T*)(rows + V.Count * PanelVectors), PanelWidth, PanelWidth);
             if (alongY is null)
             {
-                System(panel, 0).Summarise(rows, PanelVectors, length, Ends(strip, panel, 0));
+                System(panel, 0).Summarise(rows, PanelVectors, length, Ends(strip, panel, 0), rows + panelSize);
             }
         }
     }
@@ -214,7 +214,8 @@ internal sealed unsafe class CpuPoisson<T, V> : PoissonSolver<T>
             }
             for (int k = 0; !inverse && k < plan.across; k++)
             {
-                plan.System(panel, k).Summarise(first + k * PanelVectors, stride, slices, plan.Ends(slab, panel, k));
+                V* r = first + k * PanelVectors;
+                plan.System(panel, k).Summarise(r, stride, slices, plan.Ends(slab, panel, k), r + PanelVectors);
             }
         }
     }

@@ -5,11 +5,10 @@ internal readonly unsafe struct LineScratch<T, V>(int points, int pitch, int wor
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>
 {
-    // Hardware prefetchers run far past a strided pass, and would drag a neighbour's buffer from core to core.
-    private const int Apart = 256 << 10;
-
-    private readonly long each = 2L * points + pitch + Apart / sizeof(V);
-    private readonly V* memory = heap.Allocate<V>((2L * points + pitch + Apart / sizeof(V)) * workers);
+    // The rows, and a gap of two more buffers of lines, lie between one worker's lines and the next's. Hardware prefetchers
+    // run far past a strided pass, and would otherwise drag a neighbour's buffer from core to core.
+    private readonly long each = 6L * points + pitch;
+    private readonly V* memory = heap.Allocate<V>((6L * points + pitch) * workers - 4L * points);
 
     [MethodImpl(AggressiveInlining)]
     public Complex<T, V>* Line(int worker) => (Complex<T, V>*)(memory + each * worker);

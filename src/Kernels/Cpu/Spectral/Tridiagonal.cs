@@ -20,13 +20,14 @@ internal readonly unsafe struct Tridiagonal<T, V>(V* eigenvalues, T rho, T shift
     // Keeps a decaying filter, and its square, away from denormal numbers, which are slow on some processors.
     private static V Tiny { [MethodImpl(AggressiveInlining)] get => V.Of(T.CreateTruncating(sizeof(T) == 4 ? 1e-18 : 1e-100)); }
 
-    /// <summary>What the segment's own r sends out through each end.</summary>
+    /// <summary>What the segment's own r sends out through each end. Meanwhile it prefetches as many rows from next.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public void Summarise(V* r, nint stride, int n, V* ends)
+    public void Summarise(V* r, nint stride, int n, V* ends, V* next)
     {
         Filter f0 = FilterOf(0), f1 = FilterOf(1), f2 = FilterOf(2), f3 = FilterOf(3);
-        for (V* mirror = r + (n - 1) * stride; n > 0; n--, r += stride, mirror -= stride)
+        for (V* mirror = r + (n - 1) * stride; n > 0; n--, r += stride, mirror -= stride, next += stride)
         {
+            Prefetch.Lines(next, Vectors * sizeof(V));
             f0.Absorb(r[0], mirror[0]);
             f1.Absorb(r[1], mirror[1]);
             f2.Absorb(r[2], mirror[2]);
