@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using GpuAdmm.Cli;
 
+Rehearsal.StartFor(args);
+
 using var stop = new CancellationTokenSource();
 int signalled = ExitCode.Interrupted;
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);

@@ -75,7 +75,7 @@ internal static class Tool
             terminal.Print($"  {Name} {example}");
         }
         terminal.Print("");
-        terminal.Print("Exit code: 0 success, 1 an input failed, 2 wrong usage, 3 a result was written but missed its tolerance.");
+        terminal.Print("Exit code: 0 success, 1 an input failed, 2 wrong usage, 3 a written result missed its tolerance.");
         return ExitCode.Success;
     }
 

@@ -32,13 +32,15 @@ public class BadFileTests : CommandTest
     {
         byte[] tiff = File.ReadAllBytes(Write("a.tif"));
         File.Delete(Folder["a.tif"]);
-        int first = BinaryPrimitives.ReadInt32LittleEndian(tiff.AsSpan(4)), entries = BinaryPrimitives.ReadInt16LittleEndian(tiff.AsSpan(first));
+        int first = BinaryPrimitives.ReadInt32LittleEndian(tiff.AsSpan(4));
+        int entries = BinaryPrimitives.ReadInt16LittleEndian(tiff.AsSpan(first));
         BinaryPrimitives.WriteInt32LittleEndian(tiff.AsSpan(first + 2 + 12 * entries), first);
         AssertFails(tiff, "loop");
     }
 
     [Fact]
-    public void AnOptionThatDoesNotSuitTheFile() => AssertFails("P5 2 2 255 abcd"u8.ToArray(), "needs 2 numbers", "--spacing 3,1,1");
+    public void AnOptionThatDoesNotSuitTheFile() =>
+        AssertFails("P5 2 2 255 abcd"u8.ToArray(), "needs 2 numbers", "--spacing 3,1,1");
 
     private void AssertFails(byte[] contents, string cause, string options = "")
     {

@@ -47,8 +47,11 @@ public class BatchTests : CommandTest
         File.WriteAllText(Folder["b.png"], "text");
         Write("c.npy", [double.NaN, .. Samples.Edge(Small)[1..]]);
         Write("d.png");
-        Transcript run = Run("denoise ~/a.png ~/b.png ~/c.npy ~/*.gif ~/absent.png ~/d.png -o ~/out -w 0.3 --max-iterations 2 --json").Expect(1);
-        Assert.Equal(["iteration-limit", "failed", "failed", "failed", "failed", "iteration-limit"], run.Json.Select(line => line.Text("status")));
+        Transcript run =
+            Run("denoise ~/a.png ~/b.png ~/c.npy ~/*.gif ~/absent.png ~/d.png -o ~/out -w 0.3 --max-iterations 2 --json")
+                .Expect(1);
+        Assert.Equal(["iteration-limit", "failed", "failed", "failed", "failed", "iteration-limit"],
+            run.Json.Select(line => line.Text("status")));
         Assert.Contains("NaN", run.Json[2].Text("error"));
         Assert.Equal(4, run.MessageLines.Count(line => line.StartsWith("error: ", StringComparison.Ordinal)));
         Assert.Equal(["a.png", "b.png", "c.npy", "d.png", "out/a.png", "out/d.png"], Files);
@@ -122,7 +125,8 @@ public class BatchTests : CommandTest
     {
         Array.ForEach(["a", "b", "c", "d", "e"], name => Write($"in/{name}.png"));
         string Share(int index) => string.Concat(
-            Run($"denoise ~/in -o ~/out --shard {index}/3 --json").Expect(0).Json.Select(line => Path.GetFileNameWithoutExtension(line.Text("input"))));
+            Run($"denoise ~/in -o ~/out --shard {index}/3 --json").Expect(0).Json
+                .Select(line => Path.GetFileNameWithoutExtension(line.Text("input"))));
 
         Assert.Equal(["ad", "c", "c"], [Share(0), Share(2), Share(2)]);
         string[] missing = [.. Run("denoise ~/in -o ~/out --finish 3 --quiet").Expect(1).MessageLines];
@@ -145,7 +149,8 @@ public class BatchTests : CommandTest
     }
 
     [Theory]
-    [InlineData("my photo [1] (copy).png"), InlineData("фото 写真 😀.png"), InlineData("@list.png"), InlineData("{0} 100% [red]&.png")]
+    [InlineData("my photo [1] (copy).png"), InlineData("фото 写真 😀.png")]
+    [InlineData("@list.png"), InlineData("{0} 100% [red]&.png")]
     public void PathsPrintAsTyped(string name)
     {
         Write("in/" + name);

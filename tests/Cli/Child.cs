@@ -50,16 +50,16 @@ internal sealed class Child : IDisposable
     }
 
     /// <summary>The host that runs these tests.</summary>
-    public static string Dotnet { get; } = Path.GetFullPath(
-        Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
+    public static string Dotnet { get; } = Path.GetFullPath(Path.Combine(
+        RuntimeEnvironment.GetRuntimeDirectory(), "../../..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
 
     /// <summary>The words that start the tool.</summary>
     public static string[] Tool => [Dotnet, typeof(Cli.Tool).Assembly.Location];
 
     public int Id => process.Id;
 
-    public static bool IsInstalled(string program) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Join(folder, program)));
+    public static bool IsInstalled(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "")
+        .Split(Path.PathSeparator).Any(folder => File.Exists(Path.Join(folder, program)));
 
     public static async Task<Transcript> Run(string folder, string[] command, params (string Name, string Value)[] variables)
     {

@@ -27,10 +27,12 @@ public abstract class CommandTest : IDisposable
 
     protected static double Rms(double[] a, double[] b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Average());
 
-    private protected static Transcript Run(string[] words, Func<TextWriter, TextWriter, Terminal> terminal = null, CancellationToken stop = default)
+    private protected static Transcript Run(
+        string[] words, Func<TextWriter, TextWriter, Terminal> terminal = null, CancellationToken stop = default)
     {
         using StringWriter output = new(), messages = new();
-        int code = Tool.Run(words, terminal?.Invoke(output, messages) ?? new(output, messages) { Clock = new Metronome(0) }, stop);
+        Terminal streams = terminal?.Invoke(output, messages) ?? new(output, messages) { Clock = new Metronome(0) };
+        int code = Tool.Run(words, streams, stop);
         return new(code, output.ToString(), messages.ToString());
     }
 
@@ -38,17 +40,16 @@ public abstract class CommandTest : IDisposable
     private protected Transcript Run(string line, params string[] more) => Run([.. Words(line), .. more]);
 
     protected string[] Words(string line) =>
-        [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.Replace("~/", Folder.Root + Path.DirectorySeparatorChar))];
+        [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.Replace("~/", Home))];
+
+    private string Home => Folder.Root + Path.DirectorySeparatorChar;
 
     /// <summary>Writes a noisy edge, or the given samples, and returns the file's path.</summary>
-    protected string Write(string name, double[] samples = null, Shape? shape = null, SampleType? type = null, int frames = 1)
+    protected string Write(string name, double[] samples = null, Shape? shape = null, SampleType? type = null)
     {
-        var raster = new Raster(shape ?? Small, type ?? (name.EndsWith(".npy", StringComparison.Ordinal) ? SampleType.Float64 : SampleType.UInt8), frames);
-        samples ??= Samples.Edge(raster.Shape);
-        for (int frame = 0, length = (int)raster.Shape.Length; frame < frames; frame++)
-        {
-            raster.SetFrame<double>(frame, samples.AsSpan(frame * length, length));
-        }
+        type ??= Path.GetExtension(name) == ".npy" ? SampleType.Float64 : SampleType.UInt8;
+        var raster = new Raster(shape ?? Small, type.Value);
+        raster.SetFrame<double>(0, samples ?? Samples.Edge(raster.Shape));
         Directory.CreateDirectory(Path.GetDirectoryName(Folder[name]));
         ImageFile.Write(Folder[name], raster);
         return Folder[name];

@@ -25,7 +25,8 @@ public class CompareCommandTests : CommandTest
     {
         Write("a&b.png");
         string table = Run("compare ~/a&b.png -w 0.3 --penalty 2 --max-iterations 11 --plot ~/curves.svg").Expect(0).Output;
-        Assert.Equal(["1", "2", "4", "8", "11"], table.Split('\n').Select(row => row.Split(' ')[0]).Where(first => int.TryParse(first, out _)));
+        Assert.Equal(["1", "2", "4", "8", "11"],
+            table.Split('\n').Select(row => row.Split(' ')[0]).Where(first => int.TryParse(first, out _)));
 
         XElement[] elements = [.. XDocument.Load(Folder["curves.svg"]).Descendants()];
         Assert.Contains(elements, element => element.Value == "a&b.png: weight 0.3, fixed penalty 2, on cpu");

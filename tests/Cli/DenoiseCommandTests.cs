@@ -17,12 +17,13 @@ public class DenoiseCommandTests : CommandTest
     {
         var image = ReferenceCases.Image(name);
         string input = Write("in.npy", image.Numbers("input"), image.Shape());
-        JsonElement line = Assert.Single(
-            Run($"denoise ~/in.npy -o ~/out.npy --weight {image.GetProperty("weight")} --tolerance 1e-7 --json {options}").Expect(0).Json);
+        options += $" --weight {image.GetProperty("weight")}";
+        JsonElement line = Assert.Single(Run($"denoise ~/in.npy -o ~/out.npy --tolerance 1e-7 --json {options}").Expect(0).Json);
 
         Samples.AssertClose(image.Numbers("solution"), Read("out.npy"), 1e-3);
         Assert.Equal(1, line.Number("objective") / image.Number("objective"), 1e-6);
-        Assert.Equal((input, Folder["out.npy"], "converged", "cpu"), (line.Text("input"), line.Text("output"), line.Text("status"), line.Text("device")));
+        Assert.Equal((input, Folder["out.npy"]), (line.Text("input"), line.Text("output")));
+        Assert.Equal(("converged", "cpu"), (line.Text("status"), line.Text("device")));
         Assert.Equal(image.Number("weight"), line.Number("weight"));
         Assert.InRange(line.Number("relativeGap"), 0, 1e-7);
         Assert.True(line.Number("iterations") > 0 && line.Number("solveSeconds") > 0);
@@ -65,16 +66,19 @@ public class DenoiseCommandTests : CommandTest
     public void SinglePrecisionStallsWhereTheDefaultTurnsToDouble()
     {
         Write("in.png");
-        Assert.Equal("stalled", Run("denoise ~/in.png -o ~/out.png -w 0.1 --tolerance 1e-10 --json --precision single").Expect(3).Json[0].Text("status"));
-        Run("denoise ~/in.png -o ~/out.png -w 0.1 --tolerance 1e-10").Expect(0);
+        const string Tight = "denoise ~/in.png -o ~/out.png -w 0.1 --tolerance 1e-10 --json";
+        Assert.Equal("stalled", Run(Tight + " --precision single").Expect(3).Json[0].Text("status"));
+        Run(Tight).Expect(0);
     }
 
     [Fact]
     public void OnePictureInThreeDepthsGivesOneResult()
     {
         var shape = new Shape(64, 80);
-        double[] crop = [.. ImageFile.Read(Sample("camera-noisy.png")).GetFrame<double>().Chunk(512).Skip(100).Take(64).SelectMany(row => row[200..280])];
-        (string Name, SampleType Type)[] files = [("8.png", SampleType.UInt8), ("16.png", SampleType.UInt16), ("32.tif", SampleType.Float32)];
+        double[] photograph = ImageFile.Read(Sample("camera-noisy.png")).GetFrame<double>();
+        double[] crop = [.. photograph.Chunk(512).Skip(100).Take(64).SelectMany(row => row[200..280])];
+        (string Name, SampleType Type)[] files =
+            [("8.png", SampleType.UInt8), ("16.png", SampleType.UInt16), ("32.tif", SampleType.Float32)];
         Array.ForEach(files, file => Write("in/" + file.Name, crop, shape, file.Type));
         Run("denoise ~/in -o ~/out").Expect(0);
 
@@ -141,7 +145,8 @@ public class DenoiseCommandTests : CommandTest
         Write("in.png");
         Write("clean/in.png", Samples.Edge(Small, sigma: 0));
         JsonElement line = Run("denoise ~/in.png -o ~/out.png -w 0.1 --reference ~/clean --json").Expect(0).Json[0];
-        double before = -20 * Math.Log10(Rms(Read("clean/in.png"), Read("in.png"))), after = -20 * Math.Log10(Rms(Read("clean/in.png"), Read("out.png")));
+        double before = -20 * Math.Log10(Rms(Read("clean/in.png"), Read("in.png")));
+        double after = -20 * Math.Log10(Rms(Read("clean/in.png"), Read("out.png")));
         Assert.Equal(before, line.Number("inputPsnr"), 1e-9);
         Assert.Equal(after, line.Number("psnr"), 1e-9);
         Assert.InRange(line.Number("ssim"), line.Number("inputSsim") + 0.01, 1);
@@ -155,14 +160,17 @@ public class DenoiseCommandTests : CommandTest
         var shape = Small with { Channels = 3 };
         Write("in.png", shape: shape);
         Run("denoise ~/in.png -o ~/out.png -w 0.1 --preview ~/preview.png").Expect(0);
-        double[] Panel(int index) => [.. Read("preview.png").Chunk(3 * (3 * 17 + 16)).SelectMany(row => row.Skip(index * 3 * 25).Take(3 * 17))];
+        double[] Panel(int index) =>
+            [.. Read("preview.png").Chunk(3 * (3 * 17 + 16)).SelectMany(row => row.Skip(index * 3 * 25).Take(3 * 17))];
         Assert.Equal(Read("in.png"), Panel(0));
         Assert.Equal(Read("out.png"), Panel(1));
-        Samples.AssertClose([.. Read("in.png").Zip(Read("out.png"), (before, after) => before - after + 0.5)], Panel(2), 0.51 / 255);
+        Samples.AssertClose(
+            [.. Read("in.png").Zip(Read("out.png"), (before, after) => before - after + 0.5)], Panel(2), 0.51 / 255);
     }
 
     [Theory]
-    [InlineData("png/basi6a16.png"), InlineData("png/basn3p04.png"), InlineData("tiff/planar-rgb-u8.tif"), InlineData("tiff/rgb-3c-16b.tiff")]
+    [InlineData("png/basi6a16.png"), InlineData("png/basn3p04.png")]
+    [InlineData("tiff/planar-rgb-u8.tif"), InlineData("tiff/rgb-3c-16b.tiff")]
     public async Task AtWeight0ImageMagickSeesTheSameSamples(string file)
     {
         Assert.SkipUnless(Child.IsInstalled("convert") && !OperatingSystem.IsWindows(), "ImageMagick is not installed.");
@@ -176,7 +184,8 @@ public class DenoiseCommandTests : CommandTest
     [Fact]
     public void ARotatedPhotographComesOutUpright()
     {
-        Run("denoise -w 0 --format npy -o ~/out", Paths.Shared("exif/Landscape_1.jpg"), Paths.Shared("exif/Landscape_6.jpg")).Expect(0);
+        Run("denoise -w 0 --format npy -o ~/out", Paths.Shared("exif/Landscape_1.jpg"), Paths.Shared("exif/Landscape_6.jpg"))
+            .Expect(0);
         // Each file is a separate JPEG, with its own number printed on it.
         Assert.InRange(Rms(Read("out/Landscape_1.npy"), Read("out/Landscape_6.npy")), 0, 0.06);
     }

@@ -29,5 +29,6 @@ public class DevicesCommandTests : CommandTest
     }
 
     [Fact]
-    public void AMissingDeviceFailsItsCheck() => Assert.StartsWith("cuda:99   FAILED", Run("devices --check --device cuda:99").Expect(1).Output);
+    public void AMissingDeviceFailsItsCheck() =>
+        Assert.StartsWith("cuda:99   FAILED", Run("devices --check --device cuda:99").Expect(1).Output);
 }

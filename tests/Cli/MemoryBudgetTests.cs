@@ -12,7 +12,8 @@ public class MemoryBudgetTests : CommandTest
     [Fact]
     public void AFileOverTheBudgetGoesInBlocksToTheSameResult()
     {
-        JsonElement whole = Run("denoise ~/in.npy -o ~/whole.npy -w 0.05 --json").Expect(0).Json[0], split = Run(Denoise).Expect(0).Json[0];
+        JsonElement whole = Run("denoise ~/in.npy -o ~/whole.npy -w 0.05 --json").Expect(0).Json[0];
+        JsonElement split = Run(Denoise).Expect(0).Json[0];
         Assert.True(split.Number("blocks") > 1 && !whole.TryGetProperty("blocks", out _));
         Assert.InRange(Rms(Read("whole.npy"), Read("out.npy")), 0, whole.Number("rmsErrorBound") + split.Number("rmsErrorBound"));
         Assert.Equal(["in.npy", "out.npy", "whole.npy"], Files);
@@ -31,5 +32,6 @@ public class MemoryBudgetTests : CommandTest
 
     [Theory, InlineData("deblur --psf disk:2"), InlineData("denoise --noise impulse")]
     public void AModelThatCannotBeSplitGivesTheMemoryItNeeds(string command) => Assert.Matches(
-        @"cannot be split.*\d ?[KMG]B", Assert.Single(Run($"{command} ~/in.npy -o ~/out.npy --memory 2MB").Expect(1).MessageLines));
+        @"cannot be split.*\d ?[KMG]B",
+        Assert.Single(Run($"{command} ~/in.npy -o ~/out.npy --memory 2MB").Expect(1).MessageLines));
 }

@@ -5,7 +5,7 @@ using SixLabors.ImageSharp.PixelFormats;
 
 namespace GpuAdmm.Tests;
 
-/// <summary>The other models from the command line: their files and options reach the library, and their errors are clear.</summary>
+/// <summary>The other models: their files and options reach the library, and their errors are clear.</summary>
 public class ModelCommandTests : CommandTest
 {
     [Theory]
@@ -27,14 +27,16 @@ public class ModelCommandTests : CommandTest
             Write("mask.png", [.. image.Numbers("missing").Select(value => value / 255)], image.Shape());
         }
         string weight = masked ? "" : $"--weight {image.GetProperty("weight")}";
-        JsonElement line = Run($"{command} ~/in.npy -o ~/out.npy {weight} --tolerance 1e-6 --max-iterations 1e5 --json").Expect(0).Json[0];
+        JsonElement line = Run($"{command} ~/in.npy -o ~/out.npy {weight} --tolerance 1e-6 --max-iterations 1e5 --json")
+            .Expect(0).Json[0];
         Assert.Equal(1, line.Number("objective") / image.Number("objective"), 1e-4);
     }
 
     [Fact]
     public void TheOptionsOfTheModelReachTheLibrary()
     {
-        double[] noisy = Samples.Edge(Small), expected = new double[noisy.Length], factors = [.. noisy.Select((_, i) => i % 3 / 2.0)];
+        double[] noisy = Samples.Edge(Small), expected = new double[noisy.Length];
+        double[] factors = [.. noisy.Select((_, i) => i % 3 / 2.0)];
         Write("in.npy", noisy);
         Write("factors.npy", factors);
         TotalVariation.Denoise<double>(noisy, expected, Small, new()
@@ -57,7 +59,8 @@ public class ModelCommandTests : CommandTest
         var shape = new Shape(5, 7, 9);
         double[] blurred = Samples.Edge(shape), expected = new double[blurred.Length];
         Write("in.npy", blurred, shape);
-        TotalVariation.Deblur<double>(blurred, expected, shape, PointSpread.Gaussian(0.5, rank: 3), new() { Weight = 0.05, MaxIterations = 6 });
+        TotalVariation.Deblur<double>(
+            blurred, expected, shape, PointSpread.Gaussian(0.5, rank: 3), new() { Weight = 0.05, MaxIterations = 6 });
         Run("deblur ~/in.npy -o ~/out.npy --psf gaussian:0.5 -w 0.05 --max-iterations 6").Expect(3);
         Assert.Equal(expected, Read("out.npy"));
     }
@@ -114,7 +117,8 @@ public class ModelCommandTests : CommandTest
         Write("disk.npy", disk, new(32, 32));
         File.WriteAllText(Folder["angles.csv"], "\uFEFFangle\r\n" + string.Join("\r\n", angles));
 
-        JsonElement line = Run("reconstruct ~/sinogram.npy -o ~/out.tif --angles ~/angles.csv -w 1 --reference ~/disk.npy --json").Expect(0).Json[0];
+        JsonElement line = Run("reconstruct ~/sinogram.npy -o ~/out.tif --angles ~/angles.csv -w 1 --reference ~/disk.npy --json")
+            .Expect(0).Json[0];
         Assert.InRange(Rms(disk, Read("out.tif")), 0, 0.04);
         Assert.True(line.Number("psnr") > line.Number("inputPsnr") + 3);
     }

@@ -43,7 +43,8 @@ public class ProcessTests : CommandTest
         Write("-größe [1] 写真.png");
         Write("@b.png");
         Transcript run = await Child.Run(
-            Folder.Root, [.. Child.Tool, .. Words("denoise @b.png -o out -w 0.125 --json --"), "-größe [1] 写真.png"], ("LC_ALL", locale), ("LANG", locale));
+            Folder.Root, [.. Child.Tool, .. Words("denoise @b.png -o out -w 0.125 --json --"), "-größe [1] 写真.png"],
+            ("LC_ALL", locale), ("LANG", locale));
         Assert.Equal([0.125, 0.125], run.Expect(0).Json.Select(line => line.Number("weight")));
         Assert.Contains("-größe [1] 写真.png -> out/-größe [1] 写真.png: converged", run.Messages);
         Assert.Contains("weight 0.125,", run.Messages);

@@ -13,7 +13,8 @@ public class ProgressTests : CommandTest
     public void TheTimeLeftFollowsFromTheWorkDone()
     {
         using var messages = new StringWriter();
-        using var display = new ProgressDisplay(new(TextWriter.Null, messages) { Clock = new Metronome(10) }, tasks: 4, quiet: false);
+        using var display = new ProgressDisplay(
+            new(TextWriter.Null, messages) { Clock = new Metronome(10) }, tasks: 4, quiet: false);
         display.Finish(0, worked: false);
         (display.Track(1) with { Part = 1, Parts = 4 }).Report(new(5, 1, 1e-2, Fraction: 1));
         // Half a task took 20 s, and two and a half are left.
@@ -23,8 +24,9 @@ public class ProgressTests : CommandTest
     [Fact]
     public void ATerminalGetsABarThatFitsAndIsCleared()
     {
-        string[] frames = Run(Words(Denoise), (output, messages) => new(output, messages) { Clock = new Metronome(1), Columns = () => 55 })
-            .Expect(0).Messages.Split('\r', StringSplitOptions.RemoveEmptyEntries);
+        Transcript run = Run(
+            Words(Denoise), (output, messages) => new(output, messages) { Clock = new Metronome(1), Columns = () => 55 });
+        string[] frames = run.Expect(0).Messages.Split('\r', StringSplitOptions.RemoveEmptyEntries);
         Assert.True(frames.Length > 4);
         Assert.All(frames[..^2], bar => Assert.Matches(@"^(?=.{0,54}$)\[#*-*\] \d+%, about .* left", bar));
         Assert.Matches("^ +$", frames[^2]);
@@ -34,7 +36,8 @@ public class ProgressTests : CommandTest
     [Fact]
     public void APipeGetsPlainLinesUnlessQuiet()
     {
-        Transcript Timed(string line) => Run(Words(line), (output, messages) => new(output, messages) { Clock = new Metronome(1) }).Expect(0);
+        Transcript Timed(string line) =>
+            Run(Words(line), (output, messages) => new(output, messages) { Clock = new Metronome(1) }).Expect(0);
         string[] lines = Timed(Denoise).MessageLines;
         Assert.True(lines.Length > 2);
         Assert.All(lines[..^1], line => Assert.Matches(@"^progress: \d+%, about .* left, step \d+, error \S+$", line));

@@ -45,7 +45,8 @@ public class UsageTests : CommandTest
     [InlineData("--shard 0/2 --finish 2", "cannot be used together")]
     [InlineData("--in-place --skip-existing", "cannot be used together")]
     [InlineData("--format tif", "for an output folder")]
-    public void AWrongOptionExitsWith2(string options, string cause) => AssertRefused($"denoise ~/in.png -o ~/out.png {options}", cause);
+    public void AWrongOptionExitsWith2(string options, string cause) =>
+        AssertRefused($"denoise ~/in.png -o ~/out.png {options}", cause);
 
     [Theory]
     [InlineData("512MB", 512L << 20), InlineData("1.5g", 3L << 29), InlineData("2 GiB", 2L << 30), InlineData("100B", 100)]
@@ -54,7 +55,8 @@ public class UsageTests : CommandTest
     [Fact]
     public void TheNamesFollowTheLibrarysEnumerations()
     {
-        static string[] Spelled<T>() where T : struct, Enum => [.. Enum.GetNames<T>().Select(JsonNamingPolicy.KebabCaseLower.ConvertName)];
+        static string[] Spelled<T>() where T : struct, Enum =>
+            [.. Enum.GetNames<T>().Select(JsonNamingPolicy.KebabCaseLower.ConvertName)];
         Assert.Equal(Spelled<Algorithm>(), Names.Algorithms);
         Assert.Equal(Spelled<Noise>(), Names.Noises);
         Assert.Equal(Spelled<Regularizer>(), Names.Regularizers);
@@ -86,26 +88,30 @@ public class UsageTests : CommandTest
     [Fact]
     public void MutatedValuesAreRefusedOrAccepted()
     {
-        string[] seeds = ["0.1", "25/255", "1e-4", "3,1,1", "512MB", "1/4", "cuda:0,cpu", "auto", "-1", "uint16", "gaussian:2", "motion:9,30"];
-        string[] pieces = ["", "-", "+", ",", ".", "/", ":", "e", "e999", "0", "99999999999999999999", "NaN", "∞", " ", "\n", "\0", "٣", "'"];
+        string[] seeds =
+            ["0.1", "25/255", "1e-4", "3,1,1", "512MB", "1/4", "cuda:0,cpu", "auto", "-1", "uint16", "gaussian:2", "motion:9,30"];
+        string[] pieces =
+            ["", "-", "+", ",", ".", "/", ":", "e", "e999", "0", "99999999999999999999", "NaN", "∞", " ", "\n", "\0", "٣", "'"];
         var random = new Random(4);
         int refused = 0, accepted = 0;
         foreach (Verb verb in Tool.Verbs.OfType<RestoreVerb>())
         {
             string[] required = verb.Name switch { "deblur" => ["--psf", "disk:1"], "inpaint" => ["--mask", "nan"], _ => [] };
             // The others name files.
-            foreach (Flag flag in verb.Options.Where(flag => flag.Value is not (null or "OUTPUT" or "FILE" or "CLEAN" or "FOLDER")))
+            var valued = verb.Options.Where(flag => flag.Value is not (null or "OUTPUT" or "FILE" or "CLEAN" or "FOLDER"));
+            foreach (Flag flag in valued)
             {
                 for (int trial = 0; trial < 15; trial++)
                 {
                     string seed = seeds[random.Next(seeds.Length)];
                     int at = random.Next(seed.Length);
                     string word = seed[..at] + pieces[random.Next(pieces.Length)] + seed[(at + random.Next(2))..];
-                    Transcript run = Run($"{verb.Name} ~/absent.png -o ~/out.png", [flag.Name, word, .. required.Contains(flag.Name) ? [] : required]);
+                    string[] words = [flag.Name, word, .. required.Contains(flag.Name) ? [] : required];
+                    Transcript run = Run($"{verb.Name} ~/absent.png -o ~/out.png", words);
 
                     // A value that passes gets as far as a missing file.
-                    Assert.True(run.Code == 2 ? run.MessageLines.Length == 2 : run.Code == 1 && run.Messages.Contains("no such file"),
-                        $"{verb.Name} {flag.Name} '{word}' gave {run}");
+                    bool passed = run.Code == 1 && run.Messages.Contains("no such file");
+                    Assert.True(passed || (run.Code == 2 && run.MessageLines.Length == 2), $"{flag.Name} '{word}': {run}");
                     _ = run.Code == 2 ? refused++ : accepted++;
                 }
             }

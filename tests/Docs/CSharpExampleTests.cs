@@ -18,10 +18,11 @@ public class CSharpExampleTests
         static class ExampleHost
         {
             [System.Runtime.CompilerServices.ModuleInitializer]
-            internal static void FindLibraries() => System.Runtime.Loader.AssemblyLoadContext.Default.Resolving += (context, name) =>
-                Path.Combine(Environment.GetEnvironmentVariable("LIBRARIES")!, name.Name + ".dll") is var path && File.Exists(path)
-                    ? context.LoadFromAssemblyPath(path)
-                    : null;
+            internal static void FindLibraries() => AppDomain.CurrentDomain.AssemblyResolve += (_, wanted) =>
+            {
+                string path = Path.Join(Environment.GetEnvironmentVariable("LIBRARIES"), wanted.Name.Split(',')[0] + ".dll");
+                return File.Exists(path) ? System.Runtime.Loader.AssemblyLoadContext.Default.LoadFromAssemblyPath(path) : null;
+            };
         }
         """;
 
@@ -38,18 +39,22 @@ public class CSharpExampleTests
     public async Task CompilesAndRuns(string page, int line)
     {
         using TemporaryFolder scratch = Manual.Scratch(), build = new();
+        // The blank lines make the compiler's line numbers those of the page.
+        string code = new string('\n', line) + Manual.Block(page, line);
         var compilation = CSharpCompilation.Create(
             "Example",
-            [CSharpSyntaxTree.ParseText(Prelude), CSharpSyntaxTree.ParseText(new string('\n', line) + Manual.Block(page, line), path: page)],
+            [CSharpSyntaxTree.ParseText(Prelude), CSharpSyntaxTree.ParseText(code, path: page)],
             References.Value,
             new(OutputKind.ConsoleApplication, optimizationLevel: OptimizationLevel.Release,
                 nullableContextOptions: NullableContextOptions.Enable));
-        var problems = compilation.Emit(build["Example.dll"]).Diagnostics.Where(found => found.Severity >= DiagnosticSeverity.Warning);
+        var problems = compilation.Emit(build["Example.dll"]).Diagnostics
+            .Where(found => found.Severity >= DiagnosticSeverity.Warning);
         Assert.True(!problems.Any(), string.Join('\n', problems));
 
         string configuration = Path.ChangeExtension(typeof(Manual).Assembly.Location, ".runtimeconfig.json");
         Transcript run = await Child.Run(
-            scratch.Root, [Child.Dotnet, "exec", "--runtimeconfig", configuration, build["Example.dll"]], ("LIBRARIES", AppContext.BaseDirectory));
+            scratch.Root, [Child.Dotnet, "exec", "--runtimeconfig", configuration, build["Example.dll"]],
+            ("LIBRARIES", AppContext.BaseDirectory));
         run.Expect(0);
     }
 }

@@ -2,7 +2,7 @@ using System.IO.Enumeration;
 
 namespace GpuAdmm.Cli;
 
-/// <summary>Expands *, ? and ** where the shell has not. Brackets are ordinary characters, since file names often have them.</summary>
+/// <summary>Expands *, ? and ** where the shell has not. Brackets are literal, since file names often have them.</summary>
 internal static class Glob
 {
     private static readonly char[] Separators = [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar];

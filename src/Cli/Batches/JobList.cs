@@ -16,7 +16,7 @@ internal sealed class JobList
         }
         arguments.Exclude(Flags.InPlace, Flags.SkipExisting, "a result cannot be told from its input");
         IsBatch = arguments.Paths.Count > 1 || !IsOneFile(arguments.Paths[0]);
-        Folder = output is not null && (IsBatch || Directory.Exists(output) || Path.EndsInDirectorySeparator(output)) ? output : null;
+        Folder = IsBatch || Directory.Exists(output) || Path.EndsInDirectorySeparator(output) ? output : null;
         if (Folder is not null && !Directory.Exists(Folder) && (File.Exists(Folder) || HasImageExtension(Folder)))
         {
             throw new UsageException($"'{Folder}' names a file, but the results of several inputs go into a folder.");
@@ -49,7 +49,8 @@ internal sealed class JobList
     // A file that exists is never taken for a pattern.
     private static bool IsOneFile(string path) => File.Exists(path) || !(Directory.Exists(path) || Glob.IsPattern(path));
 
-    private static bool HasImageExtension(string path) => ImageFile.Extensions.Contains(Path.GetExtension(path).ToLowerInvariant());
+    private static bool HasImageExtension(string path) =>
+        ImageFile.Extensions.Contains(Path.GetExtension(path).ToLowerInvariant());
 
     private static List<string> ImagesIn(string folder)
     {

@@ -13,7 +13,7 @@ internal sealed record Shard(int Index, int Count)
         return shard.Index < shard.Count ? shard : throw value.Refusal("I/N with I counted from 0, so less than N");
     }
 
-    /// <summary>The share that an item of a list belongs to. Items are dealt in turn, which evens out a trend in their sizes.</summary>
+    /// <summary>The share of a list's item. Items are dealt in turn, which evens out a trend in their sizes.</summary>
     public static Shard Of(int item, int count) => new(item % count, count);
 
     public override string ToString() => $"{Text.Of(Index)}/{Text.Of(Count)}";

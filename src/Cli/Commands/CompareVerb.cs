@@ -16,10 +16,12 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
         Flags.Spacing, Flags.SeparateChannels,
         DenoiseModel.Penalty with { Description = "The fixed penalty [default: chosen from an adaptive solve]" },
         DenoiseModel.Relaxation, Flags.Tolerance, Flags.MaxIterations, Flags.Precision with { Description = "[default: double]" },
-        Flags.Device with { Value = "NAME" }, Flags.Threads, Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels, Flags.Json, Flags.Quiet,
+        Flags.Device with { Value = "NAME" }, Flags.Threads, Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels,
+        Flags.Json, Flags.Quiet,
     ];
 
-    public override string[] Examples => ["compare photo.png --weight 0.1 --plot curves.svg", "compare photo.png --relaxation 1 --json"];
+    public override string[] Examples =>
+        ["compare photo.png --weight 0.1 --plot curves.svg", "compare photo.png --relaxation 1 --json"];
 
     public override int Run(Arguments arguments, Terminal terminal, CancellationToken cancellationToken)
     {
@@ -44,15 +46,17 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
         Array.ForEach(settings.Json ? [.. JsonLines(input, comparison)] : Tables(input, comparison).ToArray(), terminal.Print);
         if (plot is not null)
         {
-            byte[] svg = Encoding.UTF8.GetBytes(ConvergencePlot.Draw(Title(Path.GetFileName(input), comparison), comparison.Traces));
-            AtomicFile.Write(plot, stream => stream.Write(svg), cancellationToken);
+            string svg = ConvergencePlot.Draw(Title(Path.GetFileName(input), comparison), comparison.Traces);
+            AtomicFile.Write(plot, stream => stream.Write(Encoding.UTF8.GetBytes(svg)), cancellationToken);
         }
         return ExitCode.Success;
     }
 
     private static string CheckPlot(Value value, Arguments arguments)
     {
-        string path = value.Word.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) ? value.Path() : throw value.Refusal("an .svg file");
+        string path = value.Word.EndsWith(".svg", StringComparison.OrdinalIgnoreCase)
+            ? value.Path()
+            : throw value.Refusal("an .svg file");
         var guard = new OverwriteGuard(arguments);
         guard.Reads(arguments.Paths[0]);
         guard.Writes(path, "the plot");
@@ -61,7 +65,8 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
     }
 
     private static string Title(string input, Comparison comparison) =>
-        $"{input}: weight {Text.Of(comparison.Weight)}, fixed penalty {Text.Of(comparison.Penalty)}, on {comparison.Traces[0].Last.Device}";
+        $"{input}: weight {Text.Of(comparison.Weight)}, fixed penalty {Text.Of(comparison.Penalty)}, "
+        + $"on {comparison.Traces[0].Last.Device}";
 
     private static IEnumerable<string> Tables(string input, Comparison comparison)
     {
@@ -71,7 +76,8 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
         yield return Row(["step", .. traces.Select(trace => trace.Name), "distance"]);
         foreach ((int step, double distance) in comparison.Checkpoints)
         {
-            yield return Row([Text.Of(step), .. traces.Select(trace => Text.Of(trace.Gaps[step - 1], "0.000e+0")), Text.Scientific(distance)]);
+            var gaps = traces.Select(trace => Text.Of(trace.Gaps[step - 1], "0.000e+0"));
+            yield return Row([Text.Of(step), .. gaps, Text.Scientific(distance)]);
         }
         yield return "";
         yield return Row(["algorithm", "gap", "objective", "time", "distance"]);
@@ -79,15 +85,16 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
         {
             yield return Row(
             [
-                trace.Name, Text.Of(trace.Gaps[^1], "0.000e+0"), Text.Of(trace.Last.Objective, "G8"), Text.Duration(trace.Seconds[^1]),
-                Text.Scientific(trace.Distance),
+                trace.Name, Text.Of(trace.Gaps[^1], "0.000e+0"), Text.Of(trace.Last.Objective, "G8"),
+                Text.Duration(trace.Seconds[^1]), Text.Scientific(trace.Distance),
             ]);
         }
         yield return "";
         yield return "Gaps are relative. A distance is the largest difference between two algorithms' states under the maps.";
     }
 
-    private static string Row(string[] cells) => cells[0].PadRight(12) + string.Concat(cells[1..].Select(cell => cell.PadLeft(13)));
+    private static string Row(string[] cells) =>
+        cells[0].PadRight(12) + string.Concat(cells[1..].Select(cell => cell.PadLeft(13)));
 
     private static IEnumerable<string> JsonLines(string input, Comparison comparison) => comparison.Traces.Select(trace =>
         new JsonLine()

@@ -27,7 +27,7 @@ internal sealed class Trace(Algorithm algorithm, Report start)
     }
 }
 
-/// <summary>The four algorithms in lockstep from matched starts. Their states correspond only while the penalty is fixed.</summary>
+/// <summary>The four algorithms in lockstep from matched starts. Their states correspond only at a fixed penalty.</summary>
 /// <param name="Weight">The weight.</param>
 /// <param name="Penalty">The fixed penalty.</param>
 /// <param name="Traces">One for each algorithm.</param>
@@ -37,8 +37,8 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
     private static readonly Algorithm[] Four = [Algorithm.Primal, Algorithm.Dual, Algorithm.PrimalDual, Algorithm.Swapped];
 
     public static Comparison Run<T>(
-        T[] image, Shape shape, DenoiseOptions options, Device device, IProgress<SolveProgress> progress, CancellationToken cancellation)
-        where T : unmanaged, IFloatingPointIeee754<T>
+        T[] image, Shape shape, DenoiseOptions options, Device device, IProgress<SolveProgress> progress,
+        CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
     {
         options = Settle(image, shape, options, device, cancellation);
         var solvers = new List<Denoiser<T>>();
@@ -60,14 +60,15 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
     }
 
     /// <summary>Takes the weight and a good fixed penalty from an ordinary solve, where they were not given.</summary>
-    private static DenoiseOptions Settle<T>(T[] image, Shape shape, DenoiseOptions options, Device device, CancellationToken cancellation)
+    private static DenoiseOptions Settle<T>(
+        T[] image, Shape shape, DenoiseOptions options, Device device, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using var pilot = new Denoiser<T>(shape, options with { Tolerance = Math.Max(options.Tolerance, 1e-4) }, device);
         Report report = pilot.Denoise(image, new T[image.Length], null, null, cancellation);
         if (report.Objective == 0)
         {
-            throw new ArgumentException("there is nothing to compare: at weight 0, or if it is constant, the input is the solution.");
+            throw new ArgumentException("there is nothing to compare: at weight 0, or if constant, the input is optimal.");
         }
         // The first penalty suits the early steps and the last one the late steps; their geometric mean serves both.
         double last = pilot.GetState().Penalty;
@@ -92,7 +93,8 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
         return Math.Abs(double.CreateTruncating(TensorPrimitives.MaxMagnitude<T>(difference)));
     }
 
-    private void Race<T>(List<Denoiser<T>> solvers, DenoiseOptions options, IProgress<SolveProgress> progress, CancellationToken cancellation)
+    private void Race<T>(
+        List<Denoiser<T>> solvers, DenoiseOptions options, IProgress<SolveProgress> progress, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         bool done = false;
@@ -117,7 +119,7 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
         }
     }
 
-    /// <summary>Compares y and p, which Corollary 4 makes equal. The swapped algorithm's image differs until convergence.</summary>
+    /// <summary>Compares y and p, which the maps make equal. The swapped form's image differs until convergence.</summary>
     private double MeasureDistances<T>(List<DenoiseState<T>> states) where T : unmanaged, IFloatingPointIeee754<T>
     {
         double largest = 0;

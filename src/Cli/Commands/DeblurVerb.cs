@@ -62,11 +62,12 @@ internal sealed class DeblurModel : Model<DeblurOptions>
         Raster raster = ImageFile.Read(path);
         // Editors often save a grey picture as colour.
         double[][] pixels = [.. raster.GetFrame<double>().Chunk(raster.Shape.Channels)];
+        Shape grey = raster.Shape with { Channels = 1 };
         try
         {
             return raster.Frames > 1 || pixels.Any(pixel => pixel.Distinct().Count() > 1)
                 ? throw new ArgumentException("a kernel must be one grey picture or volume.")
-                : PointSpread.FromSamples<double>([.. pixels.Select(pixel => pixel[0])], raster.Shape with { Channels = 1 }, normalize);
+                : PointSpread.FromSamples<double>([.. pixels.Select(pixel => pixel[0])], grey, normalize);
         }
         catch (ArgumentException error)
         {

@@ -12,7 +12,8 @@ internal sealed class DenoiseVerb() : RestoreVerb("denoise", "Remove noise from 
         "denoise counts.npy -o clean.npy --noise poisson",
     ];
 
-    protected override Flag[] OwnOptions => [DenoiseModel.Algorithm, DenoiseModel.Penalty, DenoiseModel.FixedPenalty, DenoiseModel.Relaxation];
+    protected override Flag[] OwnOptions =>
+        [DenoiseModel.Algorithm, DenoiseModel.Penalty, DenoiseModel.FixedPenalty, DenoiseModel.Relaxation];
 
     protected override Model CreateModel(Arguments arguments) => new DenoiseModel(arguments);
 }
@@ -37,7 +38,8 @@ internal sealed class DenoiseModel(Arguments arguments) : Model<DenoiseOptions>(
         Shape shape = frame.Source.Shape;
         DenoiseOptions options = OptionsFor(frame.Source, frame.Index);
         Denoiser<T> denoiser = frame.Station.Plan(
-            plan => plan.Shape == shape && Same(plan.Options, options), () => new Denoiser<T>(shape, options, frame.Station.Device));
+            plan => plan.Shape == shape && Same(plan.Options, options),
+            () => new Denoiser<T>(shape, options, frame.Station.Device));
         return denoiser.Denoise(frame.Input, frame.Output, null, frame.Progress, frame.Cancellation);
     }
 

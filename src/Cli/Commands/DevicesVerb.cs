@@ -34,11 +34,13 @@ internal sealed class DevicesVerb() : Verb("devices", "List the devices, and say
             return ExitCode.Success;
         }
         bool passed = true;
-        foreach (Device device in named ?? all.Where(info => info.IsUsable && info.Device.Id != "emulator").Select(info => info.Device))
+        var usable = all.Where(info => info.IsUsable && info.Device.Id != "emulator").Select(info => info.Device);
+        foreach (Device device in named ?? usable)
         {
             passed &= Agrees<float>(device, "single", settings.Json, terminal, cancellationToken);
             // A name without a number stands for one of its kind.
-            if (all.Any(info => info.SupportsDouble && (info.Device.Id == device.Id || info.Device.Id.Split(':')[0] == device.Id)))
+            var meant = all.Where(info => info.Device.Id == device.Id || info.Device.Id.Split(':')[0] == device.Id);
+            if (meant.Any(info => info.SupportsDouble))
             {
                 passed &= Agrees<double>(device, "double", settings.Json, terminal, cancellationToken);
             }

@@ -3,9 +3,9 @@ using GpuAdmm.Imaging;
 namespace GpuAdmm.Cli;
 
 /// <summary><c>gpu-admm reconstruct</c>.</summary>
-internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruct a CT image from few or noisy parallel-beam views.")
+internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruct CT from few or noisy parallel-beam views.")
 {
-    public override Operand Operand { get; } = new("SINOGRAM", "Files with one row for each detector and one column for each angle");
+    public override Operand Operand { get; } = new("SINOGRAM", "Files with a row for each detector and a column for each angle");
 
     public override Flag[] Options => Array.ConvertAll(base.Options, flag => flag != Flags.OutputType ? flag
         : flag with { Description = "uint8, uint16, float32, float64 and so on [default: floating point]" });
@@ -34,8 +34,8 @@ internal sealed class ReconstructModel(Arguments arguments) : Model<ReconstructO
     private readonly double[]? angles = arguments[Flags.Angles] is { } file ? ReadAngles(file.Path()) : null;
 
     /// <summary>Attenuations are far smaller than their line integrals, so the sinogram's integers would not serve.</summary>
-    public override Raster Target(Raster source, SampleType? type) =>
-        source.WithShape(Beam(source).ImageShape, type ?? (source.NeedsDoublePrecision ? SampleType.Float64 : SampleType.Float32));
+    public override Raster Target(Raster source, SampleType? type) => source.WithShape(
+        Beam(source).ImageShape, type ?? (source.NeedsDoublePrecision ? SampleType.Float64 : SampleType.Float32));
 
     /// <summary>A sinogram's own spacing does not describe the image, so only one that was given counts.</summary>
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Reconstruct<T>(

@@ -73,7 +73,8 @@ internal static class ConvergencePlot
     private static XElement Curve(int pen, IEnumerable<(double X, double Y)> points) => Element("polyline",
     [
         ("fill", "none"), ("stroke", Pens[pen].Colour), ("stroke-width", Pens[pen].Width), ("stroke-dasharray", Pens[pen].Dashes),
-        ("stroke-linejoin", "round"), ("points", string.Join(' ', points.Select(point => $"{Format(point.X)},{Format(point.Y)}"))),
+        ("stroke-linejoin", "round"),
+        ("points", string.Join(' ', points.Select(point => $"{Format(point.X)},{Format(point.Y)}"))),
     ]);
 
     private static XElement Rule(double x1, double y1, double x2, double y2) =>

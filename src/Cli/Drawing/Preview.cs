@@ -17,7 +17,8 @@ internal sealed class Preview
     {
         (this.path, this.shape) = (path, shape);
         this.before = MiddleSlice(before);
-        canvas = new(new(shape.Height, 3 * shape.Width + 2 * Gutter) { Channels = shape.Channels == 3 ? 3 : 1 }, SampleType.UInt8);
+        var panels = new Shape(shape.Height, 3 * shape.Width + 2 * Gutter) { Channels = shape.Channels == 3 ? 3 : 1 };
+        canvas = new(panels, SampleType.UInt8);
         ImageFile.CheckWritable(path, canvas);
     }
 

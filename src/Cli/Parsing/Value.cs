@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace GpuAdmm.Cli;
 
-/// <summary>An option's value, and the ways to read it. Each throws a <see cref="UsageException"/> that names the cause.</summary>
+/// <summary>An option's value, and the ways to read it. Each throws a <see cref="UsageException"/> if it cannot.</summary>
 /// <param name="Option">The option's name, for messages.</param>
 /// <param name="Word">What was typed.</param>
 internal sealed record Value(string Option, string Word)
@@ -39,7 +39,8 @@ internal sealed record Value(string Option, string Word)
         Array.ConvertAll(Word.Split(separator), part => this with { Word = part.Trim() });
 
     /// <summary>The index of the name that was typed.</summary>
-    public int Choice(string[] names) => Array.FindIndex(names, Is) is >= 0 and var index ? index : throw Refusal(Text.OneOf(names));
+    public int Choice(string[] names) =>
+        Array.FindIndex(names, Is) is >= 0 and var index ? index : throw Refusal(Text.OneOf(names));
 
     /// <summary>A size such as 512MB or 1.5GiB. The units are powers of 1024, as in Slurm and Docker.</summary>
     public long Bytes()

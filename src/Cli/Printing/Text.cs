@@ -30,10 +30,12 @@ internal static class Text
         _ => Of(seconds / 3600, "F1") + " h",
     };
 
-    public static string OneOf(string[] names) => names.Length == 1 ? names[0] : $"{string.Join(", ", names[..^1])} or {names[^1]}";
+    public static string OneOf(string[] names) =>
+        names.Length == 1 ? names[0] : $"{string.Join(", ", names[..^1])} or {names[^1]}";
 
     /// <summary>Whether a character could break a line, move the cursor or reorder the text around it.</summary>
-    public static bool IsUnprintable(char c) => char.IsControl(c) || c is >= '\u2028' and <= '\u202e' or >= '\u2066' and <= '\u2069';
+    public static bool IsUnprintable(char c) =>
+        char.IsControl(c) || c is >= '\u2028' and <= '\u202e' or >= '\u2066' and <= '\u2069';
 
     public static StringBuilder AppendEscape(this StringBuilder text, char c) =>
         text.Append("\\u").Append(((int)c).ToString("x4", CultureInfo.InvariantCulture));

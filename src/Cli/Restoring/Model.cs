@@ -42,7 +42,7 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
         };
         string? conflict = Options switch
         {
-            { Weight: not null, Sigma: not null } => "--sigma serves to choose the weight, so it cannot go with a given --weight.",
+            { Weight: not null, Sigma: not null } => "--sigma chooses the weight, so it cannot go with a given --weight.",
             { HuberThreshold: not null, Regularizer: not Regularizer.Huber } => "--huber-threshold needs --regularizer huber.",
             { Spacing.Count: > 3 } => "--spacing takes one number for each axis, at most three, with decimal points.",
             _ => Options.LowerBound > Options.UpperBound ? "--lower-bound is above --upper-bound." : null,
@@ -59,7 +59,7 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
     /// <summary>The options for one file, with its own spacing unless one was given.</summary>
     public virtual TOptions OptionsFor(Raster source, int frame = 0)
     {
-        TOptions options = Options.Spacing is null && source.Spacing is { } spacing ? Options with { Spacing = spacing } : Options;
+        TOptions options = Options.Spacing is null && source.Spacing is { } own ? Options with { Spacing = own } : Options;
         return pixelWeights is null ? options : options with { PixelWeights = pixelWeights.Pixels(source, frame) };
     }
 }

@@ -20,7 +20,7 @@ internal sealed record Outcome(Job Job)
     /// <summary>The result against the reference.</summary>
     public Score? After { get; init; }
 
-    /// <summary>The frames as one: objectives and times add up, the weight and the noise are means, and the rest is the worst.</summary>
+    /// <summary>The frames as one: objectives and times add up, weight and noise are means, the rest is the worst.</summary>
     public Report? Total => Reports.Count > 1 ? Combine(Reports) : Reports.Count == 1 ? Reports[0] : null;
 
     private static Report Combine(IReadOnlyList<Report> frames) => new()

@@ -19,8 +19,8 @@ internal sealed class Reference
         clean = ImageFile.Read(path, options, cancellationToken);
         if (clean.Shape != target.Shape || clean.Frames != target.Frames)
         {
-            throw new ArgumentException(
-                $"--reference '{path}' is {Text.Size(clean.Shape, clean.Frames)}, but the result is {Text.Size(target.Shape, target.Frames)}.");
+            throw new ArgumentException($"--reference '{path}' is {Text.Size(clean.Shape, clean.Frames)}, "
+                + $"but the result is {Text.Size(target.Shape, target.Frames)}.");
         }
         if (clean.FullScale == 1)
         {
@@ -31,8 +31,11 @@ internal sealed class Reference
                 double[] samples = clean.GetFrame<double>(frame);
                 (low, high) = (Math.Min(low, samples.Min()), Math.Max(high, samples.Max()));
             }
-            range = !double.IsFinite(high - low) ? throw new ArgumentException($"--reference '{path}' has NaN or infinite samples.")
-                : (low < 0 || high > 1) && high > low ? high - low : 1;
+            if (!double.IsFinite(high - low))
+            {
+                throw new ArgumentException($"--reference '{path}' has NaN or infinite samples.");
+            }
+            range = (low < 0 || high > 1) && high > low ? high - low : 1;
         }
     }
 

@@ -20,14 +20,13 @@ internal sealed class Restoration(Job job, Model model, Settings settings, TaskP
         Reference? reference = settings.Reference is { } clean ? new(clean, job, target, settings.Read, cancellation) : null;
         Score? before = reference?.Measure(frame => model.Unrestored(source, frame));
 
-        bool useDouble = settings.UsesDouble(source.NeedsDoublePrecision);
-        devices.Run(useDouble ? station => Solve<double>(source, target, station) : station => Solve<float>(source, target, station),
-            cancellation);
+        Action<Raster, Raster, Station> solve = settings.UsesDouble(source.NeedsDoublePrecision) ? Solve<double> : Solve<float>;
+        devices.Run(station => solve(source, target, station), cancellation);
 
         if (saturated > 0 && target.SampleType != source.SampleType)
         {
-            warnings.Add($"{Text.Count(saturated, "sample")} lay outside the range of {Names.SampleTypes[(int)target.SampleType]}, "
-                + "and were clipped.");
+            string type = Names.SampleTypes[(int)target.SampleType];
+            warnings.Add($"{Text.Count(saturated, "sample")} lay outside the range of {type}, and had to be clipped.");
         }
         Score? after = reference?.Measure(target.GetFrame<double>);
         warnings.AddRange(ImageFile.Write(job.Output, target, settings.Write, cancellation));
@@ -48,7 +47,7 @@ internal sealed class Restoration(Job job, Model model, Settings settings, TaskP
             Report report = model.Solve(new Frame<T>(source, frame, input, output, station, part, cancellation));
             if (report.Status is Status.Diverged or Status.Infeasible)
             {
-                throw new InvalidDataException($"the solve ended as {Names.Statuses[(int)report.Status]}, so there is no result.");
+                throw new InvalidDataException($"the solve ended as {Names.Statuses[(int)report.Status]}, with no result.");
             }
             saturated += target.SetFrame<T>(frame, output);
             reports.Add(report);
