@@ -58,6 +58,18 @@ internal abstract class PoissonSolver<T> where T : unmanaged, IFloatingPointIeee
     /// <summary>Hands S(source) to the sink. One channel's source must not read another channel that the sink writes.</summary>
     public abstract void Solve<TSource, TSink>(double rho, TSource source, TSink sink)
         where TSource : unmanaged, ISource<T> where TSink : unmanaged, ISink<T>;
+
+    /// <summary>
+    /// Runs a kernel and then solves, in one pass over memory where the back end can. Of what the kernel stores, the source
+    /// may read its own site and the sites behind it.
+    /// </summary>
+    public virtual void SolveAfter<TKernel, TSource, TSink>(
+        Backend<T> backend, Grid grid, TKernel first, double rho, TSource source, TSink sink)
+        where TKernel : unmanaged, IKernel<T> where TSource : unmanaged, ISource<T> where TSink : unmanaged, ISink<T>
+    {
+        backend.Run(grid, first);
+        Solve(rho, source, sink);
+    }
 }
 
 /// <summary>Transforms in place along every axis of one grid, for every channel, with frequencies in natural order.</summary>

@@ -85,8 +85,12 @@ internal unsafe struct CpuSite<T, V, TLayout> : ISite<T, V>
     public readonly V UnlessLast(Axis axis, V value) => value & (axis == Axis.X ? notLastX : axis == Axis.Y ? notLastY : notLastZ);
 
     [MethodImpl(AggressiveInlining)]
-    public readonly V Load(Field<T> field, int plane = 0, long offset = 0) =>
-        V.Load((T*)field.Address + plane * planeSize + offset + index);
+    public readonly V Load(Field<T> field, int plane = 0, long offset = 0)
+    {
+        T* source = (T*)field.Address + plane * planeSize + offset + index;
+        Prefetch.Line((byte*)source + Prefetch.Distance);
+        return V.Load(source);
+    }
 
     [MethodImpl(AggressiveInlining)]
     public readonly void Store(Field<T> field, int plane, V value, long offset = 0)

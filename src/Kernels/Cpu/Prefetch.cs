@@ -2,18 +2,27 @@ using System.Runtime.Intrinsics.X86;
 
 namespace GpuAdmm.Kernels;
 
+/// <summary>Hints that memory will be read soon. The addresses need not be valid.</summary>
 internal static unsafe class Prefetch
 {
-    /// <summary>Asks for up to four cache lines. It is only a hint, so the address need not be valid.</summary>
+    /// <summary>How far a stream is read ahead, in bytes. A kernel's body is too long for the processor to get there itself.</summary>
+    public const int Distance = 2048;
+
     [MethodImpl(AggressiveInlining)]
-    public static void Lines(void* start, int bytes)
+    public static void Line(void* address)
     {
         if (Sse.IsSupported)
         {
-            for (int offset = 0; offset < bytes; offset += 64)
-            {
-                Sse.Prefetch0((byte*)start + offset);
-            }
+            Sse.Prefetch0(address);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Lines(void* start, int bytes)
+    {
+        for (int offset = 0; offset < bytes; offset += 64)
+        {
+            Line((byte*)start + offset);
         }
     }
 }

@@ -58,13 +58,28 @@ internal sealed unsafe class CpuPoisson<T, V> : PoissonSolver<T>
 
     private static int StripRows => 2 * V.Count;
 
-    public override void Solve<TSource, TSink>(double rho, TSource source, TSink sink)
+    public override void Solve<TSource, TSink>(double rho, TSource source, TSink sink) => Solve((Affine<T>?)null, rho, source, sink);
+
+    public override void SolveAfter<TKernel, TSource, TSink>(
+        Backend<T> backend, Grid grid, TKernel first, double rho, TSource source, TSink sink)
+    {
+        if (alongY is not null)
+        {
+            base.SolveAfter(backend, grid, first, rho, source, sink);
+            return;
+        }
+        Workers.For(grid.Batch * strips, threads, new LastRows<TKernel>(this, first));
+        Solve((TKernel?)first, rho, source, sink);
+    }
+
+    private void Solve<TKernel, TSource, TSink>(TKernel? first, double rho, TSource source, TSink sink)
+        where TKernel : unmanaged, IKernel<T> where TSource : unmanaged, ISource<T> where TSink : unmanaged, ISink<T>
     {
         this.rho = rho;
         int slabs = alongY is null ? 0 : grid.Batch * segments * panels;
         for (int channel = 0; channel < grid.Channels; channel++)
         {
-            Workers.For(grid.Batch * strips, threads, new Analyse<TSource>(this, source, channel));
+            Workers.For(grid.Batch * strips, threads, new Analyse<TKernel, TSource>(this, channel == 0 ? first : null, source, channel));
             Workers.For(slabs, threads, new Slab(this, inverse: false));
             Workers.For(grid.Batch * panels * across, threads, new Link(this));
             Workers.For(slabs, threads, new Slab(this, inverse: true));
@@ -146,18 +161,42 @@ internal sealed unsafe class CpuPoisson<T, V> : PoissonSolver<T>
         alongX.Run(scratch.Line(worker), cosine: true, inverse: true);
     }
 
-    private readonly struct Analyse<TSource>(CpuPoisson<T, V> plan, TSource source, int channel) : IJob
-        where TSource : unmanaged, ISource<T>
+    /// <summary>The next strip's source reads a strip's last row, so a fused kernel does those rows beforehand.</summary>
+    private readonly struct LastRows<TKernel>(CpuPoisson<T, V> plan, TKernel first) : IJob where TKernel : unmanaged, IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         public void Run(int task, int worker)
         {
+            long last = plan.Half(task, 0).FirstLine + plan.LengthOf(task) - 1;
+            new Patch(last, last + 1, 0, plan.grid.Width).Apply<T, V, TKernel>(plan.grid, first);
+        }
+    }
+
+    private readonly struct Analyse<TKernel, TSource>(CpuPoisson<T, V> plan, TKernel? first, TSource source, int channel) : IJob
+        where TKernel : unmanaged, IKernel<T> where TSource : unmanaged, ISource<T>
+    {
+        // The kernel and the source take turns on this many sites, which stay in cache between them.
+        private const int Turn = 2048;
+
+        [MethodImpl(AggressiveInlining)]
+        public void Run(int task, int worker)
+        {
+            long last = plan.Half(task, 0).FirstLine + plan.LengthOf(task) - 1;
+            int width = plan.grid.Width, rows = first is null ? V.Count : Math.Max(Turn / width, 1);
             for (int part = 0; part < 2; part++)
             {
-                var patch = plan.Half(task, part);
-                Produce<T, TSource> kernel = new(source, channel, plan.Window(worker, patch), plan.pitch - plan.grid.Width);
-                patch.Apply<T, V, Produce<T, TSource>>(plan.grid, kernel);
-                plan.TakeRows(worker, part, (int)(patch.EndLine - patch.FirstLine));
+                var half = plan.Half(task, part);
+                Produce<T, TSource> produce = new(source, channel, plan.Window(worker, half), plan.pitch - width);
+                for (long row = half.FirstLine; row < half.EndLine; row += rows)
+                {
+                    long end = Math.Min(row + rows, half.EndLine);
+                    if (first is { } kernel)
+                    {
+                        new Patch(row, Math.Min(end, last), 0, width).Apply<T, V, TKernel>(plan.grid, kernel);
+                    }
+                    new Patch(row, end, 0, width).Apply<T, V, Produce<T, TSource>>(plan.grid, produce);
+                }
+                plan.TakeRows(worker, part, (int)(half.EndLine - half.FirstLine));
             }
             plan.StoreSpectrum(task, worker);
         }

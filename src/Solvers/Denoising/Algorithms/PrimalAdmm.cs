@@ -10,24 +10,48 @@ internal sealed class PrimalAdmm<T, TNorm>(RofProblem<T> problem) : RofAlgorithm
 {
     private readonly Field<T> z = problem.NewVectorField(), limits = problem.Backend.Allocate(problem.Grid.Sites);
 
+    // A step's last pass waits for the next step's first, so that the two read z from memory once.
+    private Update? pending;
+
     public override Field<T> Seed => z;
 
-    public override Certificate Certify() => Certify<TNorm, Multiplier>(new(z, limits));
+    public override Certificate Certify() => Certify<TNorm, Multiplier>(Settle());
 
-    public override void ReadDual(Span<T> p) => Problem.ReadVectors(new Multiplier(z, limits), 1, p);
+    public override void ReadDual(Span<T> p) => Problem.ReadVectors(Settle(), 1, p);
 
-    public override void ReadSplit(Span<T> y) => Problem.ReadVectors(Combine(y: 1, p: 0), 1, y);
+    public override void ReadSplit(Span<T> y)
+    {
+        Settle();
+        Problem.ReadVectors(Combine(y: 1, p: 0), 1, y);
+    }
 
     protected override void Adopt()
     {
         Problem.Backend.Clear(limits);
-        Run(new Update(Problem.U, Combine(y: Rho, p: 1), Problem.D, T.Zero, Of(Weight)));
+        pending = new(Problem.U, Combine(y: Rho, p: 1), Problem.D, T.Zero, Of(Weight));
     }
 
     protected override void Advance()
     {
-        SolveForImage(Combine(y: Rho, p: -1));
-        Run(new Update(Problem.U, Combine(y: (1 - Relaxation) * Rho, p: 1), Problem.D, Of(Relaxation * Rho), Of(Weight)));
+        if (pending is { } update)
+        {
+            SolveForImage(update, Combine(y: Rho, p: -1));
+        }
+        else
+        {
+            SolveForImage(Combine(y: Rho, p: -1));
+        }
+        pending = new(Problem.U, Combine(y: (1 - Relaxation) * Rho, p: 1), Problem.D, Of(Relaxation * Rho), Of(Weight));
+    }
+
+    private Multiplier Settle()
+    {
+        if (pending is { } update)
+        {
+            Run(update);
+            pending = null;
+        }
+        return new(z, limits);
     }
 
     private Combination Combine(double y, double p) => new(z, limits, Of(y / LastRho), Of(p - y / LastRho));

@@ -67,7 +67,12 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
 
     /// <summary>u = S(f + Dᵀq), found as a correction to u so that single precision loses nothing in the solve.</summary>
     protected void SolveForImage<TFlux>(TFlux q) where TFlux : unmanaged, IFlux<T> =>
-        problem.Poisson.Solve(Rho, new Residual<TFlux>(problem.F, problem.U, q, problem.D, Of(Rho)), new AddTo<T>(problem.U));
+        problem.Poisson.Solve(Rho, ResidualOf(q), new AddTo<T>(problem.U));
+
+    /// <summary>The same, fused with a kernel that comes first.</summary>
+    protected void SolveForImage<TKernel, TFlux>(TKernel first, TFlux q)
+        where TKernel : unmanaged, IKernel<T> where TFlux : unmanaged, IFlux<T> =>
+        problem.Poisson.SolveAfter(problem.Backend, problem.Grid, first, Rho, ResidualOf(q), new AddTo<T>(problem.U));
 
     protected Certificate Certify<TNorm, TDual>(TDual p) where TNorm : struct, INorm<T> where TDual : unmanaged, IFlux<T> =>
         Certificate.Of(problem.Backend.Sum(problem.Grid, new Certify<T, TNorm, TDual>(problem.F, problem.U, p, problem.D, Of(Weight))));
@@ -79,6 +84,9 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
         Run(new ScaledGradient(problem.U, spare.Value, problem.D, Of(LastRho)));
         problem.ReadVectors(new Offset(spare.Value, new(T.One, a, -T.One, b)), 1 / LastRho, y);
     }
+
+    private Residual<TFlux> ResidualOf<TFlux>(TFlux q) where TFlux : unmanaged, IFlux<T> =>
+        new(problem.F, problem.U, q, problem.D, Of(Rho));
 
     private readonly struct Offset(Field<T> stored, Blend<T> blend) : IFlux<T>
     {
