@@ -104,6 +104,20 @@ public class ModelCommandTests : CommandTest
         Assert.Equal([30, 251, 472], Enumerable.Range(0, 3 * 221).Where(Differs(Read("in.npy"), Read("out.npy"))));
     }
 
+    [Theory, InlineData(255, 1), InlineData(0, 0)]
+    public void AMaskPaintedOnATransparentLayerMarksItsBrightStrokes(byte paint, int filled)
+    {
+        Write("in.npy");
+        using (var layer = new Image<Rgba32>(Small.Width, Small.Height, new(255, 255, 255, 0)))
+        {
+            layer[3, 2] = new(paint, paint, paint, byte.MaxValue);
+            layer.SaveAsPng(Folder["mask.png"]);
+        }
+        Transcript run = Run("inpaint ~/in.npy -o ~/out.npy --mask ~/mask.png").Expect(0);
+        Assert.Equal(filled, Enumerable.Range(0, 221).Count(Differs(Read("in.npy"), Read("out.npy"))));
+        Assert.Equal(filled == 0, run.Messages.Contains("marks no pixel"));
+    }
+
     [Fact]
     public void ADiskIsReconstructedFromItsChords()
     {

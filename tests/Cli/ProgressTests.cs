@@ -28,7 +28,8 @@ public class ProgressTests : CommandTest
             Words(Denoise), (output, messages) => new(output, messages) { Clock = new Metronome(1), Columns = () => 55 });
         string[] frames = run.Expect(0).Messages.Split('\r', StringSplitOptions.RemoveEmptyEntries);
         Assert.True(frames.Length > 4);
-        Assert.All(frames[..^2], bar => Assert.Matches(@"^(?=.{0,54}$)\[#*-*\] \d+%, about .* left", bar));
+        Assert.All(frames[..^2], bar => Assert.Matches(@"^(?=.{0,54}$)\[#*-*\] \d+%, ", bar));
+        Assert.Contains(" left", frames[^3]);
         Assert.Matches("^ +$", frames[^2]);
         Assert.Contains("converged", frames[^1]);
     }
@@ -40,7 +41,7 @@ public class ProgressTests : CommandTest
             Run(Words(line), (output, messages) => new(output, messages) { Clock = new Metronome(1) }).Expect(0);
         string[] lines = Timed(Denoise).MessageLines;
         Assert.True(lines.Length > 2);
-        Assert.All(lines[..^1], line => Assert.Matches(@"^progress: \d+%, about .* left, step \d+, error \S+$", line));
+        Assert.All(lines[..^1], line => Assert.Matches(@"^progress: \d+%(, about .* left)?, step \d+, error \S+$", line));
         Assert.Equal(new(0, "", ""), Timed(Denoise + " --quiet"));
     }
 

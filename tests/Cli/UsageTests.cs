@@ -13,6 +13,8 @@ public class UsageTests : CommandTest
     [InlineData("denoise -o ~/out.png", "needs INPUT")]
     [InlineData("denoise ~/in.png", "-o OUTPUT is needed")]
     [InlineData("denoise ~/in.png -o", "'-o'")]
+    [InlineData("denoise ~/in.png -o --json", "--output needs a value before --json")]
+    [InlineData("denoise ~/*.png --in-place --finish 2", "cannot be used together")]
     [InlineData("compare ~/in.png ~/in.png", "takes one INPUT")]
     [InlineData("compare ~/in.png --plot ~/curves.png", "an .svg file")]
     [InlineData("compare ~/in.png --regularizer tgv", "isotropic or anisotropic")]

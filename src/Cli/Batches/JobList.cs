@@ -14,8 +14,11 @@ internal sealed class JobList
         {
             throw new UsageException("-o OUTPUT is needed: a file for one input, or a folder for several.");
         }
-        arguments.Exclude(Flags.InPlace, Flags.SkipExisting, "a result cannot be told from its input");
         IsBatch = arguments.Paths.Count > 1 || !IsOneFile(arguments.Paths[0]);
+        foreach (Flag audit in IsBatch ? (Flag[])[Flags.SkipExisting, Flags.Finish] : [Flags.SkipExisting])
+        {
+            arguments.Exclude(Flags.InPlace, audit, "a result cannot be told from its input");
+        }
         Folder = IsBatch || Directory.Exists(output) || Path.EndsInDirectorySeparator(output) ? output : null;
         if (Folder is not null && !Directory.Exists(Folder) && (File.Exists(Folder) || HasImageExtension(Folder)))
         {

@@ -48,6 +48,11 @@ internal sealed class InpaintModel : Model<InpaintOptions>
         return target;
     }
 
+    public override string? Doubt(Raster source) =>
+        Enumerable.Range(0, source.Frames).Any(frame => Missing(source, frame).Contains(true))
+            ? base.Doubt(source)
+            : "the mask marks no pixel as missing.";
+
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Inpaint<T>(
         frame.Input, frame.Output, frame.Source.Shape, Missing(frame.Source, frame.Index), OptionsFor(frame.Source, frame.Index),
         frame.Station.Device, frame.Progress, frame.Cancellation);

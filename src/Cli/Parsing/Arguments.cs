@@ -15,7 +15,10 @@ internal sealed class Arguments
         {
             if (result is OptionResult { Implicit: false } option)
             {
-                given[option.Option.Name] = option.Tokens.Count > 0 ? option.Tokens[0].Value : "";
+                string value = option.Tokens.Count > 0 ? option.Tokens[0].Value : "";
+                given[option.Option.Name] = Array.Exists(verb.Options, flag => flag.Name == value || flag.Alias == value)
+                    ? throw new UsageException($"{option.Option.Name} needs a value before {value}.")
+                    : value;
             }
             else if (result is ArgumentResult)
             {

@@ -50,8 +50,10 @@ internal sealed class ProgressDisplay(Terminal terminal, int tasks, bool quiet) 
     private void Show(double elapsed, SolveProgress? solve)
     {
         double done = Math.Clamp(sum / tasks, 0, 1), worked = sum - skipped;
+        // The first steps of a solve say little about its length.
+        bool predictable = worked >= 0.05 || (worked > 0 && elapsed >= LongestLineInterval);
         string text = $"{Text.Of((long)(100 * done))}%"
-            + (worked > 1e-3 ? $", about {Text.Duration(Math.Max(1, elapsed * (tasks - sum) / worked))} left" : "")
+            + (predictable ? $", about {Text.Duration(Math.Max(1, elapsed * (tasks - sum) / worked))} left" : "")
             + (tasks > 1 ? $", {Text.Of(finished)} of {Text.Of(tasks)} done"
                 : solve is { } now ? $", step {Text.Of(now.Iterations)}, error {Text.Scientific(now.Error)}" : "");
         if (terminal.Columns() is > 0 and var columns)

@@ -13,6 +13,12 @@ internal abstract class Model
     public virtual Raster Target(Raster source, SampleType? type) =>
         type is { } other && other != source.SampleType ? source.ConvertTo(other) : source;
 
+    /// <summary>Why the options, though valid, are probably not what was meant for this file; usually null.</summary>
+    public virtual string? Doubt(Raster source) => source.FullScale > 1 && Options.Sigma is > 1 and var sigma
+        ? $"--sigma is on a scale where white is 1; for {Text.Of(sigma, "R")} grey levels, "
+            + $"write {Text.Of(sigma, "R")}/{Text.Of(source.FullScale, "R")}."
+        : null;
+
     public abstract Report Solve<T>(Frame<T> frame) where T : unmanaged, IFloatingPointIeee754<T>;
 
     /// <summary>What a frame looks like without the model, in the target's shape, for previews and quality measures.</summary>

@@ -15,7 +15,10 @@ internal sealed class Restoration(Job job, Model model, Settings settings, TaskP
         Raster source = ImageFile.Read(job.Input, settings.Read, cancellation);
         Raster target = model.Target(source, settings.OutputType);
         ImageFile.CheckWritable(job.Output, target);
-        WarnOfGreyLevels(source);
+        if (model.Doubt(source) is { } doubt)
+        {
+            warnings.Add(doubt);
+        }
         Preview? preview = settings.Preview is { } path ? new(path, model.Unrestored(source, 0), target.Shape) : null;
         Reference? reference = settings.Reference is { } clean ? new(clean, job, target, settings.Read, cancellation) : null;
         Score? before = reference?.Measure(frame => model.Unrestored(source, frame));
@@ -51,15 +54,6 @@ internal sealed class Restoration(Job job, Model model, Settings settings, TaskP
             }
             saturated += target.SetFrame<T>(frame, output);
             reports.Add(report);
-        }
-    }
-
-    private void WarnOfGreyLevels(Raster source)
-    {
-        if (source.FullScale > 1 && model.Options.Sigma is > 1 and var sigma)
-        {
-            warnings.Add($"--sigma is on a scale where white is 1; for {Text.Of(sigma, "R")} grey levels, "
-                + $"write {Text.Of(sigma, "R")}/{Text.Of(source.FullScale, "R")}.");
         }
     }
 }

@@ -9,7 +9,7 @@ internal sealed class SideImage(Value path)
 
     /// <summary>
     /// The numbers for a frame. The file holds them for every frame, for one frame that stands for all, or for one slice that
-    /// stands for all. A colour pixel counts as its largest channel.
+    /// stands for all. A colour pixel counts as its largest channel, and a fully transparent one as 0.
     /// </summary>
     /// <exception cref="ArgumentException">The file has none of these sizes.</exception>
     public double[] Pixels(Raster source, int frame)
@@ -24,17 +24,20 @@ internal sealed class SideImage(Value path)
         }
         int area = own.Height * own.Width, loaded = -1;
         double[] pixels = new double[wanted.Pixels], samples = new double[own.Length];
+        bool[] holes = [];
         for (int slice = 0; slice < wanted.Depth; slice++)
         {
             (int ownFrame, int ownSlice) = Math.DivRem((int)(((long)frame * wanted.Depth + slice) % planes), own.Depth);
             if (ownFrame != loaded)
             {
                 raster.GetFrame(loaded = ownFrame, samples.AsSpan());
+                holes = raster.FindHoles(ownFrame);
             }
             for (int i = 0; i < area * own.Channels; i++)
             {
+                int sample = ownSlice * area * own.Channels + i;
                 ref double pixel = ref pixels[slice * area + i / own.Channels];
-                pixel = Math.MaxMagnitude(pixel, samples[ownSlice * area * own.Channels + i]);
+                pixel = holes[sample / own.Channels] ? 0 : Math.MaxMagnitude(pixel, samples[sample]);
             }
         }
         return pixels;
