@@ -42,7 +42,7 @@ public sealed class BlockDenoiser<T> : IDisposable where T : unmanaged, IFloatin
     }
 
     /// <summary>Solves every block that is left, then refines until the whole image's gap meets the tolerance.</summary>
-    /// <param name="progress">Told of each block and each certificate. Its fraction is that of the current sweep.</param>
+    /// <param name="progress">Told of each block and each certificate. The error is infinite until the first certificate.</param>
     /// <param name="cancellationToken">Stops the solve, and keeps the finished blocks.</param>
     /// <exception cref="WorkFolderException">The folder is another job's, is damaged or in use, or its disk is full.</exception>
     /// <exception cref="InsufficientMemoryException">The blocks do not fit in the memory allowed.</exception>

@@ -7,6 +7,9 @@ internal sealed class BlockJob<T>(
     BlockProblem<T> problem, Manifest manifest, WorkFolder folder, BlockOptions means, Crew crew, IProgress<SolveProgress>? progress,
     CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // Waiting for the disk would take longer than doing a smaller job again after a power cut.
+    private const long WorthFlushing = 256 << 20;
+
     private readonly long started = Stopwatch.GetTimestamp();
     private long solved;
 
@@ -25,7 +28,7 @@ internal sealed class BlockJob<T>(
                 var files = FilesOf(0);
                 int[] share = [.. files.Share(shard, means.Shards)];
                 Sweep(files, share, null, device => new WindowSolver<T>(problem, manifest, files, device));
-                folder.Flush(share.Select(files.PathOf));
+                Secure(share.Select(files.PathOf));
             }
         }
         catch (WorkFolderException) when (!folder.IsInFirstSweep)
@@ -49,21 +52,26 @@ internal sealed class BlockJob<T>(
                 ? new WindowSolver<T>(problem, manifest, files, device)
                 : new Refiner<T>(problem, manifest, FilesOf(before.Sweep), before, files, device));
             var (objective, gap) = Certify(files);
-            record = SweepRecord.After(before, objective, gap, [.. blocks.Select(i => files.Find(i) ?? throw folder.Damaged(files.PathOf(i)))]);
-            // The first sweep can always be made again, but a later one must reach the disk before its source is deleted.
-            folder.Flush(before is null ? [] : blocks.Select(files.PathOf));
-            folder.WriteRecord(record);
+            Effort[] efforts = Array.ConvertAll(blocks, index => files.Find(index) ?? throw folder.Damaged(files.PathOf(index)));
+            folder.WriteRecord(record = SweepRecord.After(before, objective, gap, efforts));
             if (before is not null)
             {
+                // The first sweep can always be made again, but a later one must reach the disk before its source is deleted.
+                Secure(blocks.Select(files.PathOf).Append(folder.RecordPath(record.Sweep)));
                 folder.DeleteSweep(before.Sweep);
             }
-            Tell(record, record.Judge(problem.Options) is null ? 0 : 1);
+            Tell(record, record.Judge(problem.Options) is null ? Fraction(record.Sweep + 1, 0) : 1);
         }
         Finished = FilesOf(record!.Sweep);
         return Conclude(record, status.Value);
     }
 
+    /// <summary>Nothing tells how many sweeps will follow. The first counts for most, and the others for ever less.</summary>
+    private static double Fraction(int sweep, double done) => sweep == 0 ? 0.8 * done : 1 - 0.2 / (sweep + done);
+
     private SweepFiles<T> FilesOf(int sweep) => FilesOf(folder, manifest, problem.Shape, sweep);
+
+    private void Secure(IEnumerable<string> paths) => folder.Flush(BlockBuffers<T>.Bytes(problem.Shape) < WorthFlushing ? [] : paths);
 
     /// <summary>The last sweep that is certified and whole. All others go, except the one that was to follow it.</summary>
     private SweepRecord? Resume()
@@ -90,7 +98,7 @@ internal sealed class BlockJob<T>(
         crew.Run(missing, open, () =>
         {
             solved++;
-            Tell(before, ++done / (blocks.Length + 1.0));
+            Tell(before, Fraction(files.Sweep, (double)++done / blocks.Length));
         }, cancellation);
         folder.Tidy(files.Sweep);
     }
@@ -108,7 +116,6 @@ internal sealed class BlockJob<T>(
         return (objective, gap);
     }
 
-    /// <summary>The fraction is that of the current sweep, since nothing tells how many will follow.</summary>
     private void Tell(SweepRecord? record, double fraction) => progress?.Report(
         new(record?.Steps ?? 0, record?.Objective ?? double.NaN, record?.Measurement.Error ?? double.PositiveInfinity, fraction));
 

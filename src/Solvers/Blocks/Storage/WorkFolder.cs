@@ -49,18 +49,20 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
     {
         Guard(() => Directory.CreateDirectory(root));
         Write(ManifestPath, manifest.ToJson());
+        Flush([ManifestPath]);
     }
 
     public void Begin(int sweep) => Guard(() => Directory.CreateDirectory(PathOf(sweep)));
 
-    public SweepRecord? ReadRecord(int sweep) =>
-        Path.Combine(PathOf(sweep), RecordName) is var path && File.Exists(path) ? Read(path, SweepRecord.From) : null;
+    public string RecordPath(int sweep) => Path.Combine(PathOf(sweep), RecordName);
+
+    public SweepRecord? ReadRecord(int sweep) => File.Exists(RecordPath(sweep))
+        && Read(RecordPath(sweep), SweepRecord.From) is { Penalty: > 0 } record && record.Sweep == sweep ? record : null;
 
     public void WriteRecord(SweepRecord record)
     {
-        string path = Path.Combine(PathOf(record.Sweep), RecordName);
-        disk.Delete(path);
-        Write(path, record.ToJson());
+        disk.Delete(RecordPath(record.Sweep));
+        Write(RecordPath(record.Sweep), record.ToJson());
     }
 
     /// <summary>The sweeps that have been begun, the latest first.</summary>
@@ -164,7 +166,6 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
             json.WriteTo(writer);
         }
         stream.WriteByte((byte)'\n');
-        stream.Flush(flushToDisk: true);
     });
 
     /// <summary>Null if the file makes no sense.</summary>

@@ -9,7 +9,7 @@ internal sealed class Refiner<T>(
     BlockProblem<T> problem, Manifest manifest, SweepFiles<T> last, SweepRecord record, SweepFiles<T> files, Device device)
     : IBlockSolver, IIteration where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const double Relaxation = 1.8, Balance = 5;
+    private const double Relaxation = 1.6, Balance = 5;
 
     private readonly BlockBuffers<T> buffers = new(problem.Shape, manifest.Tiling.Window);
     private SeamedBackend<T>? backend;
@@ -24,6 +24,11 @@ internal sealed class Refiner<T>(
     /// </summary>
     private double Allowance =>
         Math.Max(record.Gap / 20, Options.Tolerance * record.Objective / 4) / Math.Pow(1.5, Math.Min(record.IdleSweeps, 8));
+
+    /// <summary>
+    /// An error in Dᵀp costs its square here, but once held it becomes a jump of u across a seam, which costs its first power.
+    /// </summary>
+    private double DataEmphasis => Math.Clamp(0.1 * Math.Sqrt(record.Objective / Allowance), 1, 1e4);
 
     public void Solve(int index, CancellationToken cancellation)
     {
@@ -44,7 +49,6 @@ internal sealed class Refiner<T>(
         Driver driver = new(Allowance / problem.Shape.Pixels, Options.MaxIterations - record.Steps)
         {
             LargestChange = Options.AdaptivePenalty ? 1.5 : 1,
-            Patience = 50,
         };
         int steps = driver.Run(this, null, cancellation).Iterations;
         rof.ReadImage(buffers.Image(block));
@@ -55,15 +59,17 @@ internal sealed class Refiner<T>(
 
     public void Step() => algorithm.Step();
 
-    /// <summary>The error is the gap for each pixel: the held flux distorts the block's own objective.</summary>
+    /// <summary>The error is a gap for each pixel, since the held flux distorts the block's own objective.</summary>
     public Measurement Measure()
     {
         var certificate = algorithm.Certify();
-        double imbalance = certificate.TvGap / (Balance * certificate.DataGap), gap = certificate.Gap * rof.Scale * rof.Scale;
-        return new(0, gap / rof.Shape.Pixels, IsGap: true, imbalance > 0 ? Math.Pow(imbalance, 0.25) : 1);
+        double dataGap = DataEmphasis * certificate.DataGap, imbalance = certificate.TvGap / (Balance * dataGap);
+        double error = (certificate.TvGap + dataGap) * rof.Scale * rof.Scale / rof.Shape.Pixels;
+        return new(0, error, IsGap: false, imbalance > 0 ? Math.Pow(imbalance, 0.25) : 1);
     }
 
-    public void ScalePenalty(double factor) => algorithm.Rho *= factor;
+    public void ScalePenalty(double factor) =>
+        algorithm.Rho = Math.Clamp(algorithm.Rho * factor, record.Penalty / 100, record.Penalty * 100);
 
     public void Dispose()
     {
