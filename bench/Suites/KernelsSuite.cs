@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
@@ -33,6 +34,7 @@ internal sealed class KernelsSuite() : Suite("kernels", "The CPU's kernels at ea
 }
 
 /// <summary>The parts of a primal step at 512×512, on all cores. BenchmarkDotNet needs the class to be public.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "BenchmarkDotNet calls Free.")]
 public class KernelBenchmarks
 {
     private const int Side = 512, Pixels = Side * Side;

@@ -7,7 +7,7 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int CropPixels = 2048, FewestPixels = 1 << 14, MostPixels = 1 << 17, MostSamples = 1 << 19;
+    private const int SmallestCrop = 512, LargestCrop = 2048, FewestPixels = 1 << 12, MostPixels = 1 << 17, MostSamples = 1 << 19;
 
     private const double Alpha = 0.8;
 
@@ -57,14 +57,15 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
     // About a quarter of the image, in powers of two, for which the transforms are fastest.
     private static Crops ChooseCrops(Shape shape)
     {
+        long pixels = Math.Min(Math.Clamp(shape.Pixels / 4, FewestPixels, MostPixels), MostSamples / shape.Channels);
+        long area = Math.Min(Math.Clamp(pixels / 8, SmallestCrop, LargestCrop), shape.Pixels);
         int depth = 1, height = 1, width = 1;
-        for (int turn = 0; depth * height * width < Math.Min(CropPixels, shape.Pixels); turn++)
+        for (int turn = 0; depth * height * width < area; turn++)
         {
             width = turn % 3 == 0 ? Math.Min(2 * width, shape.Width) : width;
             height = turn % 3 == 1 ? Math.Min(2 * height, shape.Height) : height;
             depth = turn % 3 == 2 ? Math.Min(2 * depth, shape.Depth) : depth;
         }
-        long pixels = Math.Min(Math.Clamp(shape.Pixels / 4, FewestPixels, MostPixels), MostSamples / shape.Channels);
         int doublings = (int)Math.Max(Math.Round(Math.Log2((double)pixels / (depth * height * width))), 0);
         return shape.Pixels <= pixels ? new(shape, shape.Depth, shape.Height, shape.Width, 1)
             : new(shape, depth, height, width, 1 << doublings);
