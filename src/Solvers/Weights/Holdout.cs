@@ -7,7 +7,8 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int SmallestCrop = 512, LargestCrop = 2048, FewestPixels = 1 << 12, MostPixels = 1 << 17, MostSamples = 1 << 19;
+    private const int SmallestCrop = 1024, LargestCrop = 2048;
+    private const int FewestPixels = 1 << 12, MostPixels = 1 << 17, MostSamples = 1 << 19;
 
     private const double Alpha = 0.8;
 
@@ -21,7 +22,7 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
     public Holdout(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, NoiseSample noise, double sigma)
     {
         // The crops are joined along their longest axis, which makes the fewest seams.
-        Crops crops = ChooseCrops(shape);
+        Crops crops = ChooseCrops(shape, noise.FlatShare);
         var (depth, height, width, count) = (crops.Depth, crops.Height, crops.Width, crops.Count);
         var (mosaic, pitch) = width >= Math.Max(height, depth) ? (new Shape(depth, height, count * width), width)
             : height >= depth ? (new Shape(depth, count * height, width), height * width)
@@ -55,9 +56,11 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
     public void Dispose() => plan.Dispose();
 
     // About a quarter of the image, in powers of two, for which the transforms are fastest.
-    private static Crops ChooseCrops(Shape shape)
+    private static Crops ChooseCrops(Shape shape, double flatShare)
     {
-        long pixels = Math.Min(Math.Clamp(shape.Pixels / 4, FewestPixels, MostPixels), MostSamples / shape.Channels);
+        // In a smooth image the risk is harder to estimate, and the final solve is long enough to afford more.
+        long fewest = FewestPixels * (flatShare > 0.4 ? 4 : 1);
+        long pixels = Math.Min(Math.Clamp(shape.Pixels / 4, fewest, MostPixels), MostSamples / shape.Channels);
         long area = Math.Min(Math.Clamp(pixels / 8, SmallestCrop, LargestCrop), shape.Pixels);
         int depth = 1, height = 1, width = 1;
         for (int turn = 0; depth * height * width < area; turn++)

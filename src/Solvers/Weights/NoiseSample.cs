@@ -29,6 +29,9 @@ internal sealed class NoiseSample
     /// <summary>The standard deviation, over all channels; 0 if no noise was found.</summary>
     public double Sigma { get; private set; }
 
+    /// <summary>The share of the blocks that hold little but noise.</summary>
+    public double FlatShare { get; private set; }
+
     /// <summary>Pixels of noise, channels last, in units of sigma. They keep the channels' levels and correlation.</summary>
     public double[] Draws { get; private set; } = [];
 
@@ -108,6 +111,7 @@ internal sealed class NoiseSample
         int flat = CountFlat(order, sorted, spectrum.High, Slack), floor = CountFlat(order, sorted, spectrum.Low, FloorSlack);
         bool bandLimited = rows * columns == Area && floor > FloorShare * live && floor >= FewestBlocks / 4
             && MeanPower(order, floor, spectrum.Middle) > Tilt * MeanPower(order, floor, spectrum.High);
+        FlatShare = (double)floor / live;
         Collect(order, bandLimited ? floor : flat, bandLimited ? spectrum.Middle : spectrum.High);
     }
 
