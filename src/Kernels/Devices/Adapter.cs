@@ -13,7 +13,8 @@ internal abstract class Adapter(DeviceInfo info)
     public long AvailableMemory => info.IsUsable ? FreeBytes() : throw Unusable(info.Problem);
 
     /// <summary>An entry that says why a kind of device is absent.</summary>
-    public static Adapter Missing(string kind, string problem) => new Absent(new(Device.Parse(kind), "none") { Problem = problem });
+    public static Adapter Missing(string kind, string problem) =>
+        new Absent(new(Device.Parse(kind), "none") { Problem = problem });
 
     public Backend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T>
     {

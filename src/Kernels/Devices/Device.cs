@@ -25,7 +25,8 @@ public sealed record Device
     public int Threads
     {
         get;
-        init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(Threads), "At least one thread is needed.");
+        init => field = value > 0 ? value
+            : throw new ArgumentOutOfRangeException(nameof(Threads), "At least one thread is needed.");
     } = Environment.ProcessorCount;
 
     internal int VectorBits { get; init; } = CpuBackend.WidestVectors;
@@ -47,7 +48,8 @@ public sealed record Device
             ["cpu"] => Cpu,
             [var kind and ("cuda" or "opencl" or "emulator")] => new(kind),
             [var kind and ("cuda" or "opencl"), var number]
-                when int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out int index) => new($"{kind}:{index}"),
+                when int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out int index) =>
+                    new($"{kind}:{index}"),
             _ => throw new FormatException($"'{id}' is not a device. Use auto, cpu, cuda[:N], opencl[:N] or emulator."),
         };
     }
@@ -72,10 +74,10 @@ public sealed record Device
     /// <inheritdoc/>
     public override string ToString() => Id;
 
-    /// <summary>The device that a job runs on: this one, unless it is auto. The warning says why auto passed over a GPU.</summary>
+    /// <summary>The device that a job runs on: this one, unless it is auto.</summary>
     /// <param name="samples">The samples that each step visits.</param>
     /// <param name="bytes">The working memory needed.</param>
-    /// <param name="warning">Null, unless a GPU was passed over.</param>
+    /// <param name="warning">Why auto passed over a GPU, or null.</param>
     /// <exception cref="DeviceException">A named device is missing, computes wrongly or is short of memory.</exception>
     internal Device Resolve<T>(long samples, long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
     {

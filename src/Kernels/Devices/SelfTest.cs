@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace GpuAdmm.Kernels;
 
 /// <summary>
@@ -15,9 +13,10 @@ internal static class SelfTest<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
         try
         {
-            double distance = Solve(Device.Cpu.Open<T>()).Zip(Solve(adapter.Open<T>()), (x, y) => Math.Abs(x - y)).Aggregate(Math.Max);
-            return distance <= (typeof(T) == typeof(float) ? 1e-4 : 1e-11) ? null : string.Create(
-                CultureInfo.InvariantCulture, $"{adapter.Info.Device} differs from the CPU by {distance:0.0e0} on a test problem.");
+            double[] here = Solve(Device.Cpu.Open<T>()), there = Solve(adapter.Open<T>());
+            double distance = here.Zip(there, (x, y) => Math.Abs(x - y)).Aggregate(Math.Max);
+            return distance <= (typeof(T) == typeof(float) ? 1e-4 : 1e-11) ? null : FormattableString.Invariant(
+                $"{adapter.Info.Device} differs from the CPU by {distance:0.0e0} on a test problem.");
         }
         catch (DeviceException failure)
         {

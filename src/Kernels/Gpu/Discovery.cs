@@ -36,7 +36,7 @@ internal static class Discovery
         _ => [Emulator(groupSize: 2)],
     };
 
-    /// <summary>ILGPU's emulator, with a thread of the host for each thread of a group. The group size is a power of two.</summary>
+    /// <summary>ILGPU's emulator, with a host thread for each thread of a group, whose size is a power of two.</summary>
     public static GpuAdapter Emulator(int groupSize) => new(
         new(Device.Parse("emulator"), "ILGPU's emulator, for debugging") { Memory = HostMemory.Total, SupportsDouble = true },
         new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: groupSize / 2, numMultiprocessors: 1),

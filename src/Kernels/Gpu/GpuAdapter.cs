@@ -42,7 +42,8 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware,
     public MemoryBuffer Allocate(long needed, long wanted) => Locked(() =>
     {
         long free = FreeBytes();
-        var buffer = needed <= free ? Accelerator.AllocateRaw(Math.Min(wanted, free), elementSize: 1) : throw Shortage(needed, free);
+        var buffer = needed <= free ? Accelerator.AllocateRaw(Math.Min(wanted, free), elementSize: 1)
+            : throw Shortage(needed, free);
         held += buffer.LengthInBytes;
         return buffer;
     });

@@ -24,9 +24,11 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         return field;
     }
 
-    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) => Copy(source, target, channels, up: true);
+    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) =>
+        Copy(source, target, channels, up: true);
 
-    public override void Download(Field<T> source, Span<T> target, int channels = 1) => Copy(target, source, channels, up: false);
+    public override void Download(Field<T> source, Span<T> target, int channels = 1) =>
+        Copy(target, source, channels, up: false);
 
     public override void Clear(Field<T> field) => queue.Clear(field);
 
@@ -54,7 +56,8 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         return total;
     }
 
-    public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) => new GpuPoisson<T>(this, queue, Checked(grid), spacing);
+    public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) =>
+        new GpuPoisson<T>(this, queue, Checked(grid), spacing);
 
     public override Transforms<T> PlanTransforms(Grid grid) => new GpuTransforms<T>(this, queue, Checked(grid));
 

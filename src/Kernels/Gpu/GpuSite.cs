@@ -17,7 +17,7 @@ internal struct GpuSite<T>(Arena<T> arena, Walk walk) : ISite<T, Scalar<T>> wher
     public readonly int Slice => slice;
     public readonly long Line => line;
 
-    /// <summary>Applies a kernel to this thread's share of its group's sites. Neighbouring threads take neighbouring sites.</summary>
+    /// <summary>Applies a kernel to this thread's share of its group's sites. Neighbours take neighbouring sites.</summary>
     public void Visit<TKernel>(TKernel kernel) where TKernel : unmanaged, IKernel<T>
     {
         int first = ILGPU.Grid.IdxX * walk.SitesInGroup, end = Math.Min(first + walk.SitesInGroup, walk.Sites);

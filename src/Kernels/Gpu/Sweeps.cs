@@ -2,7 +2,7 @@ using ILGPU;
 
 namespace GpuAdmm.Kernels;
 
-/// <summary>A grid, cut into one run of sites for each group. The cut depends on nothing else, so sums repeat bit for bit.</summary>
+/// <summary>A grid, cut into one run of sites for each group. The cut is fixed, so sums repeat bit for bit.</summary>
 internal readonly struct Walk
 {
     public readonly Divisor Width, Height, Depth;

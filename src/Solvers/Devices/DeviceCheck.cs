@@ -17,11 +17,11 @@ public static class DeviceCheck
 {
     private const int Steps = 10;
 
-    /// <summary>Takes ten steps of each of the four algorithms on a small image with two channels, there and on the CPU.</summary>
+    /// <summary>Takes ten steps of each of the four algorithms on a small image, there and on the CPU.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="device">The device. The CPU is checked against itself without threads or vectors.</param>
     /// <param name="cancellationToken">Stops the check.</param>
-    /// <exception cref="DeviceException">The device is missing, lacks this precision, or fails before it can be compared.</exception>
+    /// <exception cref="DeviceException">The device is missing, lacks this precision, or fails.</exception>
     public static IReadOnlyList<DeviceAgreement> Run<T>(Device device, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

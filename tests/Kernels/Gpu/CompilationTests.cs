@@ -15,6 +15,9 @@ public class CompilationTests
     // C reads a number with a point or an exponent, and no suffix, as a double.
     private const string DoubleInC = @"\bdouble\b|(?<![\w.])\d+(\.\d+(E[+-]\d+)?|E[+-]\d+)(?![\w.])";
 
+    private static readonly CLCapabilityContext Capabilities =
+        new(float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
+
     private static PTXBackend ptx;
     private static CLBackend openCL;
 
@@ -22,15 +25,16 @@ public class CompilationTests
     public void EveryKernelCompilesToPtxAndOpenCL(Type precision)
     {
         Assert.Contains(typeof(Affine<>), Instantiations.Definitions);
-        Assert.Contains(Instantiations.Definitions, type => type.IsNestedPrivate && type.Assembly == typeof(TotalVariation).Assembly);
+        Assert.Contains(Instantiations.Definitions, type => type.IsNestedPrivate && type.Namespace == "GpuAdmm.Solvers");
         var routines = Instantiations.Definitions.SelectMany(new Instantiations(precision).Routines).Distinct();
-        string[] faults = [.. routines.SelectMany(routine => Faults(precision, routine).Select(fault => $"{Name(routine)}: {fault}"))];
+        string[] faults = [.. routines.SelectMany(routine => Faults(precision, routine), (at, fault) => $"{Name(at)}: {fault}")];
         Assert.True(faults.Length == 0, string.Join('\n', faults));
     }
 
     [Fact]
     public void AStrayDoubleAndCopySignAreNoticed() => Assert.Equal(
-        ["copysign in PTX", "copysign in C", "a double in PTX", "a double in C"], Faults(typeof(float), typeof(Sweep<float, Careless>)));
+        ["copysign in PTX", "copysign in C", "a double in PTX", "a double in C"],
+        Faults(typeof(float), typeof(Sweep<float, Careless>)));
 
     [Fact]
     public void ALoopThatEndsInATestIsNoticed() =>
@@ -64,7 +68,6 @@ public class CompilationTests
             (single && Regex.IsMatch(assembly, DoubleInPtx), "a double in PTX"),
             (single && Regex.IsMatch(c, DoubleInC), "a double in C"),
             (assembly.Contains(".approx"), "an approximate instruction"),
-            (c.Contains("switch"), "a switch, for which ILGPU writes invalid C"),
             (LoopsBackFromABranch(c), "a loop that ends in a test, whose variables ILGPU's C updates too early"),
             (c.Contains("shared_var_"), "shared memory behind a global pointer, which groups race for"),
         ];
@@ -72,14 +75,15 @@ public class CompilationTests
     }
 
     // ILGPU assigns the next values of a loop's variables before a branch, so they would reach its other side too.
-    private static bool LoopsBackFromABranch(string c) => Regex.Matches(c, @"if \(\w+\)\s*goto (\w+);\s*goto (\w+);")
-        .Any(branch => branch.Groups.Values.Skip(1).Any(label => c.IndexOf($"{label}:", StringComparison.Ordinal) < branch.Index));
+    private static bool LoopsBackFromABranch(string c) => Regex.Matches(c, @"(?<=(\)|goto \w+;|case \d+:|default:)\s*)goto (\w+);")
+        .Any(jump => c.IndexOf($"{jump.Groups[2]}:", StringComparison.Ordinal) < jump.Index);
 
     private static string Ptx(Type precision, Type routine) => ((PTXCompiledKernel)Compiler.Compile(
-        context => ptx ??= new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null), precision, routine)).PTXAssembly;
+        context => ptx ??= new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null),
+        precision, routine)).PTXAssembly;
 
     private static string OpenCL(Type precision, Type routine) => ((CLCompiledKernel)Compiler.Compile(
-        context => openCL ??= new(context, new CLCapabilityContext(false, true, true, false, false), CLDeviceVendor.Other, CLCVersion.CL20),
+        context => openCL ??= new(context, Capabilities, CLDeviceVendor.Other, CLCVersion.CL20),
         precision, routine)).Source;
 
     private readonly struct Search(Field<float> field) : IKernel<float>

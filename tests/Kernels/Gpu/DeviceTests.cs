@@ -28,7 +28,8 @@ public class DeviceTests
     {
         var list = Device.List();
         Assert.Equal(["cpu", "cuda", "opencl", "emulator"], list.Select(entry => entry.Device.Id.Split(':')[0]).Distinct());
-        Assert.All(list.Where(entry => entry.IsUsable), entry => Assert.InRange(entry.Device.GetAvailableMemory(), 1, entry.Memory));
+        Assert.All(list.Where(entry => entry.IsUsable), entry =>
+            Assert.InRange(entry.Device.GetAvailableMemory(), 1, entry.Memory));
         Assert.All(list.Where(entry => !entry.IsUsable), entry =>
             Assert.Contains(entry.Problem, Assert.Throws<DeviceException>(() => entry.Device.Open<float>()).Message));
         Assert.Throws<DeviceException>(() => Device.Parse("opencl:999").Open<float>());
@@ -74,7 +75,8 @@ public class DeviceTests
         Assert.Contains(reason, warning);
 
         var named = Device.Parse("cuda") with { Adapters = adapters };
-        var error = Assert.Throws<DeviceException>(() => TotalVariation.Denoise<double>([1, 2], new double[2], new(2), null, named));
+        var error = Assert.Throws<DeviceException>(() =>
+            TotalVariation.Denoise<double>([1, 2], new double[2], new(2), null, named));
         Assert.Contains(reason, error.Message);
     }
 
@@ -149,7 +151,8 @@ public class DeviceTests
     }
 
     /// <summary>A back end that spoils the last sample of every long download.</summary>
-    private sealed class Spoiled<T>(Backend<T> sound, T error, int soundUpTo) : Backend<T> where T : unmanaged, IFloatingPointIeee754<T>
+    private sealed class Spoiled<T>(Backend<T> sound, T error, int soundUpTo) : Backend<T>
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         public override void Download(Field<T> source, Span<T> target, int channels = 1)
         {
@@ -158,7 +161,8 @@ public class DeviceTests
         }
 
         public override Field<T> Allocate(long length) => sound.Allocate(length);
-        public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) => sound.Upload(source, target, channels);
+        public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) =>
+            sound.Upload(source, target, channels);
         public override void Clear(Field<T> field) => sound.Clear(field);
         public override void Run<TKernel>(Grid grid, TKernel kernel) => sound.Run(grid, kernel);
         public override Sums Sum<TKernel>(Grid grid, TKernel kernel) => sound.Sum(grid, kernel);

@@ -13,16 +13,18 @@ public class GpuBackendTests
         {
             int count = (int)grid.Sites;
             var input = backend.Allocate([.. Enumerable.Range(0, count).Select(i => (float)i)]);
-            var (output, reversed) = (backend.Allocate(9 * count), backend.AllocateIndices([.. Enumerable.Range(0, count).Reverse()]));
+            var reversed = backend.AllocateIndices([.. Enumerable.Range(0, count).Reverse()]);
+            var output = backend.Allocate(9 * count);
             backend.Run(grid, new Survey(input, reversed, output, grid.Width));
             float[] actual = Read(backend, output);
             for (int i = 0; i < count; i++)
             {
-                int x = i % grid.Width, line = i / grid.Width, y = line % grid.Height, slice = line / grid.Height, z = slice % grid.Depth;
+                int x = i % grid.Width, line = i / grid.Width, y = line % grid.Height, slice = line / grid.Height;
+                int z = slice % grid.Depth, layer = grid.Width * grid.Height;
                 float[] expected =
                 [
                     x, y, slice, x + 1 < grid.Width ? i + 1 : 0, y > 0 ? i - grid.Width : 0,
-                    z + 1 < grid.Depth ? i + grid.Width * grid.Height : 0, i, count - 1 - line, z > 0 ? i - grid.Width * grid.Height : 0,
+                    z + 1 < grid.Depth ? i + layer : 0, i, count - 1 - line, z > 0 ? i - layer : 0,
                 ];
                 Assert.Equal(expected, Enumerable.Range(0, 9).Select(plane => actual[plane * count + i]));
             }
@@ -52,7 +54,8 @@ public class GpuBackendTests
 
     // Beyond shared memory: rows and columns, smooth and prime, and more columns than one batch of the scratch field holds.
     [Theory]
-    [InlineData("opencl", 2053, 37), InlineData("opencl", 5, 4320), InlineData("opencl", 2160, 4000), InlineData("emulator", 3, 2160)]
+    [InlineData("opencl", 2053, 37), InlineData("opencl", 5, 4320), InlineData("opencl", 2160, 4000)]
+    [InlineData("emulator", 3, 2160)]
     public void LongLinesGoThroughGlobalMemory(string device, int height, int width)
     {
         using var backend = Devices.Get(device).Open<double>();
@@ -83,7 +86,8 @@ public class GpuBackendTests
         var backend = Devices.Get(device).Open<double>();
         double[] values = Samples.Gaussian(1002, seed: 3), interleaved = new double[1002];
         var kept = backend.Allocate(values, channels: 3);
-        Assert.All([1 << 10, 1 << 18, 1 << 20], length => Assert.DoesNotContain(Read(backend, backend.Allocate(length)), x => x != 0));
+        Assert.All([1 << 10, 1 << 18, 1 << 20], length =>
+            Assert.DoesNotContain(Read(backend, backend.Allocate(length)), x => x != 0));
         backend.Download(kept, interleaved, channels: 3);
         Assert.Equal(values, interleaved);
         backend.Clear(kept.Slice(1, 333));
@@ -121,7 +125,8 @@ public class GpuBackendTests
     public void DivisorsDivideExactly()
     {
         var random = new Random(1);
-        foreach (int d in Enumerable.Range(1, 300).Concat(Enumerable.Range(0, 3000).Select(i => random.Next(1, int.MaxValue >> i % 30))))
+        var large = Enumerable.Range(0, 3000).Select(i => random.Next(1, int.MaxValue >> i % 30));
+        foreach (int d in Enumerable.Range(1, 300).Concat(large))
         {
             int multiple = int.MaxValue / d * d;
             Assert.All([0, d - 1, d, multiple - 1, multiple, int.MaxValue], n => Assert.Equal(n / d, Divisor.Of(d).Quotient(n)));
@@ -133,16 +138,19 @@ public class GpuBackendTests
         double[] x = Samples.Gaussian(length, seed: 1);
         var kernel = new Moments(backend.Allocate(x));
         var sums = backend.Sum(Grid.Flat(length), kernel);
-        Samples.AssertClose([x.Sum(), x.Sum(v => v * v), x.Sum(Math.Abs), length], [sums.A, sums.B, sums.C, sums.D], 1e-12 * length);
+        double[] expected = [x.Sum(), x.Sum(v => v * v), x.Sum(Math.Abs), length];
+        Samples.AssertClose(expected, [sums.A, sums.B, sums.C, sums.D], 1e-12 * length);
         Assert.Equal(x.Max(Math.Abs), sums.Peak);
         Assert.Equal(sums, backend.Sum(Grid.Flat(length), kernel));
     }
 
-    private static void AssertLogarithms<T>(double least, double most, double tolerance) where T : unmanaged, IFloatingPointIeee754<T>
+    private static void AssertLogarithms<T>(double least, double most, double tolerance)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         using var backend = Devices.Get("opencl").Open<T>();
         var wide = Enumerable.Range(0, 5000).Select(i => Math.Exp(double.Lerp(Math.Log(least), Math.Log(most), i / 5000.0)));
-        double[] x = [0, -1, double.NaN, double.PositiveInfinity, .. wide, .. Enumerable.Range(500, 1500).Select(i => i / 1000.0)];
+        var nearOne = Enumerable.Range(500, 1500).Select(i => i / 1000.0);
+        double[] x = [0, -1, double.NaN, double.PositiveInfinity, .. wide, .. nearOne];
         var field = backend.Allocate(x.As<T>());
         backend.Run(Grid.Flat(x.Length), new TakeLog<T>(field));
         double[] expected = [.. x.As<T>().Widened().Select(value => Math.Log(value))], actual = Read(backend, field).Widened();

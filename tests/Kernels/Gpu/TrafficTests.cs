@@ -10,7 +10,8 @@ public class TrafficTests
         var shape = new Shape(side, side);
         var random = new Random(1);
         float[] image = [.. Enumerable.Range(0, side * side).Select(_ => random.NextSingle())];
-        using var denoiser = new Denoiser<float>(shape, new() { Weight = 0.1, Tolerance = 0, MaxIterations = 6 }, Devices.Get(device));
+        DenoiseOptions options = new() { Weight = 0.1, Tolerance = 0, MaxIterations = 6 };
+        using var denoiser = new Denoiser<float>(shape, options, Devices.Get(device));
         denoiser.Start(image);
         var log = new Log((GpuBackend<float>)denoiser.Plan.Problem.Backend);
         var before = log.Backend.Traffic;

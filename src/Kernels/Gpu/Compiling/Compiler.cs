@@ -11,7 +11,7 @@ namespace GpuAdmm.Kernels;
 internal delegate void Launcher<T, TRoutine>(AcceleratorStream stream, KernelConfig config, ArrayView<T> arena, TRoutine routine)
     where T : unmanaged;
 
-/// <summary>The process's one ILGPU context. Its tables are not safe for two threads, so all who use it take turns here.</summary>
+/// <summary>The process's one ILGPU context. Its tables are not safe for two threads, so its users take turns here.</summary>
 internal static class Compiler
 {
     private static readonly Lock Gate = new();
@@ -70,7 +70,8 @@ internal static class Compiler
     private static Context CreateContext()
     {
         Substitutes.Register();
-        var context = Context.Create(builder => builder.Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled));
+        var context = Context.Create(builder =>
+            builder.Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled));
         RevealKernels(context.RuntimeSystem);
         return context;
     }
@@ -83,7 +84,8 @@ internal static class Compiler
         var friends = kernels.GetCustomAttributes<InternalsVisibleToAttribute>().Select(friend => friend.AssemblyName);
         foreach (string? name in friends.Append(kernels.GetName().Name))
         {
-            ((AssemblyBuilder)type.Assembly).SetCustomAttribute(new(typeof(IgnoresAccessChecksToAttribute).GetConstructors()[0], [name]));
+            var permit = typeof(IgnoresAccessChecksToAttribute).GetConstructors()[0];
+            ((AssemblyBuilder)type.Assembly).SetCustomAttribute(new(permit, [name]));
         }
     }
 }

@@ -66,7 +66,7 @@ internal sealed class AxisTransform<T> where T : unmanaged, IFloatingPointIeee75
         int tiles = Tiles(work);
         if (batch == 0)
         {
-            queue.Launch(tiles, new SharedSchedule<T>(work, schedule.Start, schedule.Start + schedule.Stages.Length * Stage.Words));
+            queue.Launch(tiles, new SharedSchedule<T>(work, schedule.Start, schedule.End));
             return;
         }
         for (int first = 0; first < tiles; first += batch)

@@ -18,9 +18,10 @@ internal sealed class GpuPoisson<T> : PoissonSolver<T> where T : unmanaged, IFlo
         (this.backend, this.grid, work) = (backend, grid, queue.Allocate(grid.Samples));
         var axes = AxisTransform<T>.Plan(backend, queue, grid, spacing);
         (faster, slowest) = (axes[..^1], axes[^1]);
-        across = backend.Allocate(Enumerable.Range(0, slowest.Stride).Select(line => T.CreateTruncating(
-            spacing.Eigenvalue(Axis.X, line % grid.Width, grid.Width) + spacing.Eigenvalue(Axis.Y, line / grid.Width, grid.Height)))
-            .ToArray());
+        var eigenvalues = Enumerable.Range(0, slowest.Stride).Select(line =>
+            spacing.Eigenvalue(Axis.X, line % grid.Width, grid.Width)
+            + spacing.Eigenvalue(Axis.Y, line / grid.Width, grid.Height));
+        across = backend.Allocate([.. eigenvalues.Select(T.CreateTruncating)]);
     }
 
     public override void Solve<TSource, TSink>(double rho, TSource source, TSink sink)

@@ -100,7 +100,7 @@ internal sealed class LinePlan
         [
             new(StageKind.Multiply, Points, Add(factors, n, j => FourierTables.Chirp(j, n)), Divisor.Of(n)),
             .. outward,
-            new(StageKind.MultiplyAndSwap, Points, Add(factors, Points, place => spectrum[frequencies[place]]), Divisor.Of(Points)),
+            new(StageKind.MultiplyAndSwap, Points, Add(factors, Points, at => spectrum[frequencies[at]]), Divisor.Of(Points)),
             .. inward,
             new(StageKind.MultiplyAndSwap, n, Add(factors, n, j => Complex.Conjugate(FourierTables.Chirp(j, n))), Divisor.Of(n)),
         ];

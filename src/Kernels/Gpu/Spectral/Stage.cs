@@ -49,4 +49,7 @@ internal readonly record struct Stage(StageKind Kind, int Tasks, int Table, Divi
 }
 
 /// <summary>A whole transform of a line: its stages, and the word of the integer table at which they start.</summary>
-internal sealed record Schedule(Stage[] Stages, int Start);
+internal sealed record Schedule(Stage[] Stages, int Start)
+{
+    public int End => Start + Stages.Length * Stage.Words;
+}

@@ -12,42 +12,18 @@ internal readonly struct Tile<T>(Arena<T> arena, Lines<T> lines, int tile, Array
     /// <summary>Runs the tasks first, first + step, … of a stage.</summary>
     public void Run(Stage stage, int first, int step)
     {
-        // No switch: ILGPU writes invalid OpenCL C for one. Each kind has a loop of its own, to keep the choice out of it.
-        if (stage.Radix == 8)
+        // Each kind has a loop of its own, to keep the choice out of it.
+        switch (stage.Kind)
         {
-            Butterflies<Radix8<T>>(stage, first, step);
-        }
-        else if (stage.Radix == 4)
-        {
-            Butterflies<Radix4<T>>(stage, first, step);
-        }
-        else if (stage.Radix == 5)
-        {
-            Butterflies<Radix5<T>>(stage, first, step);
-        }
-        else if (stage.Radix == 3)
-        {
-            Butterflies<Radix3<T>>(stage, first, step);
-        }
-        else if (stage.Radix == 2)
-        {
-            Butterflies<Radix2<T>>(stage, first, step);
-        }
-        else if (stage.Kind <= StageKind.Store)
-        {
-            Exchange(stage, first, step);
-        }
-        else if (stage.Kind <= StageKind.MultiplyAndSwap)
-        {
-            Multiply(stage, first, step);
-        }
-        else if (stage.Kind <= StageKind.Unmix)
-        {
-            Rotate(stage, first, step);
-        }
-        else
-        {
-            Divide(stage, first, step);
+            case StageKind.Load or StageKind.Store: Exchange(stage, first, step); break;
+            case StageKind.Multiply or StageKind.MultiplyAndSwap: Multiply(stage, first, step); break;
+            case StageKind.Mix or StageKind.Unmix: Rotate(stage, first, step); break;
+            case StageKind.Divide: Divide(stage, first, step); break;
+            case var _ when stage.Radix == 8: Butterflies<Radix8<T>>(stage, first, step); break;
+            case var _ when stage.Radix == 4: Butterflies<Radix4<T>>(stage, first, step); break;
+            case var _ when stage.Radix == 5: Butterflies<Radix5<T>>(stage, first, step); break;
+            case var _ when stage.Radix == 3: Butterflies<Radix3<T>>(stage, first, step); break;
+            default: Butterflies<Radix2<T>>(stage, first, step); break;
         }
     }
 
@@ -129,7 +105,8 @@ internal readonly struct Tile<T>(Arena<T> arena, Lines<T> lines, int tile, Array
     {
         for (int task = first; task < stage.Tasks << lines.Shift; task += step)
         {
-            int k = task >> lines.Shift, lowAt = Place(k, LineOf(task)), highAt = Place(k == 0 ? 0 : lines.Length - k, LineOf(task));
+            int k = task >> lines.Shift, line = LineOf(task);
+            int lowAt = Place(k, line), highAt = Place(k == 0 ? 0 : lines.Length - k, line);
             Complex<T, Scalar<T>> low = points[lowAt], high = points[highAt], rotation = Factor(stage.Table + k);
             if (stage.Kind == StageKind.Mix)
             {
@@ -162,8 +139,8 @@ internal readonly struct Tile<T>(Arena<T> arena, Lines<T> lines, int tile, Array
         new(T.One + lines.Rho * (along.Value + arena.At(lines.Across, lines.InLayer(line))));
 
     private readonly struct Port(
-        ArrayView<Complex<T, Scalar<T>>> points, int first, int stride, ArrayView<Complex<T, Scalar<T>>> roots, int turn, int sector)
-        : IPort<T, Scalar<T>>
+        ArrayView<Complex<T, Scalar<T>>> points, int first, int stride,
+        ArrayView<Complex<T, Scalar<T>>> roots, int turn, int sector) : IPort<T, Scalar<T>>
     {
         public Complex<T, Scalar<T>> Load(int point)
         {

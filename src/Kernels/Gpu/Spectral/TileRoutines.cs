@@ -22,9 +22,10 @@ internal readonly struct SharedSchedule<T>(Lines<T> lines, int start, int end) :
     }
 }
 
-/// <summary>One stage, for lines too long for shared memory: the tiles lie in a scratch field, and many groups share each.</summary>
-internal readonly struct GlobalStage<T>(Lines<T> lines, Stage stage, Field<T> scratch, int tilePoints, int firstTile, Divisor groups)
-    : IRoutine<T> where T : unmanaged, IFloatingPointIeee754<T>
+/// <summary>One stage, for lines too long for shared memory: many groups share each tile of a scratch field.</summary>
+internal readonly struct GlobalStage<T>(
+    Lines<T> lines, Stage stage, Field<T> scratch, int tilePoints, int firstTile, Divisor groups) : IRoutine<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Execute(Arena<T> arena)
     {
