@@ -73,6 +73,25 @@ public class GpuBackendTests
         static double[] Wave(int n, int k) => [.. Enumerable.Range(0, n).Select(j => double.CosPi((j + 0.5) * k / n))];
     }
 
+    [Theory, InlineData("opencl"), InlineData("emulator")]
+    public void SinglePrecisionTransformsAgreeWithTheCpu(string device)
+    {
+        static float[] Transform(Device device, Grid grid, bool inverse)
+        {
+            using var backend = device.Open<float>();
+            var all = backend.Allocate(Samples.Gaussian(3 * grid.Samples, seed: 4).As<float>());
+            var transforms = backend.PlanTransforms(grid);
+            transforms.Cosine(all.Slice(0, grid.Samples), inverse);
+            transforms.Fourier(all.Slice(grid.Samples, grid.Samples), all.Slice(2 * grid.Samples, grid.Samples), inverse);
+            return Read(backend, all);
+        }
+        foreach (var (grid, inverse) in new (Grid, bool)[] { (new(7, 10, 3), false), (new(7, 10, 3), true), (new(2053, 3), true) })
+        {
+            float[] expected = Transform(Device.Cpu, grid, inverse);
+            Samples.AssertClose(expected, Transform(Devices.Get(device), grid, inverse), 1e-5 * Math.Sqrt(grid.Samples));
+        }
+    }
+
     [Fact]
     public void LogarithmsAreAccurate()
     {
