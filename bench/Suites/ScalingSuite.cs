@@ -8,12 +8,12 @@ internal sealed class ScalingSuite() : Suite("scaling", "A step's time by size, 
     // The samples that each pass of a primal step reads and writes for one pixel. Neighbours come from the cache.
     private static readonly (string Pass, int Cpu, int Device)[] Passes =
     [
-        ("right-hand side, from f, u, z and the projection's limit", 5, 6),
+        ("update of z and the projection's limit, from u", 7, 7),
+        ("right-hand side, from those and f", 1, 6),
         ("transform of the rows", 1, 2),
         ("solve along the columns", 0, 2),
         ("inverse transform of the rows", 1, 2),
         ("update of u", 2, 3),
-        ("update of z and the limit", 7, 7),
     ];
 
     public override void Run(Session session)

@@ -39,6 +39,7 @@ def follow(f, weight, optimum, target):
             start = time.perf_counter() - seconds
         return diff(u, axis=axis)
 
+    solve(f, weight, 1)
     with mock.patch.object(np, "diff", watch):
         start = time.perf_counter()
         try:
