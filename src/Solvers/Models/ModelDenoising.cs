@@ -14,24 +14,25 @@ internal static class ModelDenoising
         IProgress<SolveProgress>? progress, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        long start = System.Diagnostics.Stopwatch.GetTimestamp();
+        var watch = new Watch(progress, cancellation);
         var observation = new Observation<T>(input, shape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span));
         var problem = new Restoration<T>(observation, shape, options, ModelWeights.ForDenoising(observation, options, cancellation));
-        var watch = new Watch(progress, cancellation);
-        var report = Placement.Run<T, Span<T>>(device, shape.Length, problem.Bytes, output, (chosen, result) =>
+        var method = options.Algorithm > Algorithm.Swapped ? MethodOf(options, problem) : null;
+        if (problem.Weight.Weight == 0 && observation.IsComplete && observation.Least >= problem.Bounds.Lower
+            && observation.Most <= problem.Bounds.Upper)
         {
-            using var backend = chosen.Open<T>();
-            backend.Reserve(problem.Bytes / Unsafe.SizeOf<T>());
-            return options.Algorithm > Algorithm.Swapped
-                ? new Composition<T>(problem, backend).Denoise(MethodOf(options, problem), result, watch)
-                : new ModelBuilder<T>(problem, backend)
-                {
-                    Penalty = options.Penalty,
-                    Adaptive = options.AdaptivePenalty,
-                    Relaxation = options.Relaxation,
-                }.Solve(result, watch);
-        });
-        return report with { SolveTime = System.Diagnostics.Stopwatch.GetElapsedTime(start) };
+            input.CopyTo(output);
+            var solved = Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
+            return watch.Timed(solved with { Weight = 0, NoiseLevel = problem.Weight.NoiseLevel });
+        }
+        return watch.Run(device, shape.Length, problem.Bytes, output, (backend, result) => method is not null
+            ? new Composition<T>(problem, backend).Denoise(method, result, watch)
+            : new ModelBuilder<T>(problem, backend)
+            {
+                Penalty = options.Penalty,
+                Adaptive = options.AdaptivePenalty,
+                Relaxation = options.Relaxation,
+            }.Solve(result, watch));
     }
 
     private static SolveOptions MethodOf<T>(DenoiseOptions options, Restoration<T> problem) where T : unmanaged, IFloatingPointIeee754<T>
@@ -46,13 +47,13 @@ internal static class ModelDenoising
                 Algorithm.Ama => Method.Ama,
                 Algorithm.Linearized => Method.Linearized,
                 Algorithm.Pdhg => problem.IsLeastSquares ? Method.AcceleratedPdhg : Method.Pdhg,
-                _ => options.Relaxation is null ? Method.DouglasRachford : Method.PeacemanRachford,
+                _ => options.Relaxation is null or 1 ? Method.DouglasRachford : Method.PeacemanRachford,
             },
             LinearSolve = options.Algorithm == Algorithm.SplitBregman ? LinearSolve.GaussSeidel : LinearSolve.Auto,
             Penalty = problem.NormalPenalty(options.Penalty),
             AdaptivePenalty = options.AdaptivePenalty,
-            Relaxation = options.Algorithm < Algorithm.DouglasRachford && options.Relaxation == 1
-                && options.Algorithm != Algorithm.Linearized ? null : options.Relaxation,
+            // A method that has no relaxation refuses one, but 1 asks for none.
+            Relaxation = options.Relaxation == 1 && options.Algorithm != Algorithm.Linearized ? null : options.Relaxation,
         };
     }
 }

@@ -27,7 +27,7 @@ internal sealed class Deblurring<T> where T : unmanaged, IFloatingPointIeee754<T
         double gain = stencil.Weights.Sum();
         stencil = stencil.Scaled(1 / Math.Abs(gain));
         var observation = new Observation<T>(input, shape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span));
-        var weight = ModelWeights.Choose(observation, options, Grain<T>.Of(observation), sigma => 0.05 * sigma);
+        var weight = ModelWeights.ForBlur(observation, options, stencil, gain);
         var domain = reflect ? Grid.Of(shape) : stencil.Grown(Grid.Of(shape));
         Shape solved = shape.Rank == 1 ? new(domain.Width)
             : shape.Rank == 2 ? new(domain.Height, domain.Width) : new(domain.Depth, domain.Height, domain.Width);
@@ -36,16 +36,16 @@ internal sealed class Deblurring<T> where T : unmanaged, IFloatingPointIeee754<T
 
     public long Bytes => problem.Bytes;
 
-    public Report Solve(Device device, Span<T> output, Watch watch)
+    public Report Solve(Backend<T> backend, Span<T> output, Watch watch)
     {
-        using var backend = device.Open<T>();
-        backend.Reserve(Bytes / Unsafe.SizeOf<T>());
         var (grid, wide) = (problem.Grid, reflect ? problem.Grid : problem.Grid.Smooth());
         Operator k = reflect ? new ReflectedConvolution(grid, stencil) : new ValidConvolution(grid, stencil);
         var metric = new CosineMetric<T>(backend, grid, wide, problem.Spacing, BlurSpectrum.Bound(reflect ? stencil.Centred() : stencil, wide));
         var start = (reflect ? Operator.Identity(k.Rows) : new Mirror(Grid.Of(frame), stencil)).Bind(backend);
+        // Then the cosine transform solves (KᵀK + ρDᵀD)u = b exactly, and the data term needs no splitting.
+        bool exact = reflect && stencil.IsSymmetric && problem.Observation is { Fit: Fit.Gaussian, Weights: [] };
         var solved = new T[problem.Shape.Length];
-        var report = new ModelBuilder<T>(problem, backend).Solve(k.Bind(backend), metric, start.Apply, solved, watch);
+        var report = new ModelBuilder<T>(problem, backend) { FixedDataPenalty = exact }.Solve(k.Bind(backend), metric, start.Apply, solved, watch);
         if (report.Status != Status.Diverged)
         {
             CopyFrame(solved, output);

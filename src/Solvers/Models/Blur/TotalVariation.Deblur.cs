@@ -24,8 +24,8 @@ public static partial class TotalVariation
         Require.Fits(input, shape);
         Require.Fits<T>(output, shape);
         (options ??= new()).Validate(shape);
+        var watch = new Watch(progress, cancellationToken);
         var deblurring = new Deblurring<T>(input, shape, psf, options);
-        return Placement.Run<T, Span<T>>(device, shape.Length, deblurring.Bytes, output,
-            (chosen, result) => deblurring.Solve(chosen, result, new(progress, cancellationToken)));
+        return watch.Run(device, shape.Length, deblurring.Bytes, output, (backend, result) => deblurring.Solve(backend, result, watch));
     }
 }

@@ -28,15 +28,12 @@ public static partial class TotalVariation
         Check.Length(data.Length, map.Rows, nameof(data));
         Check.That(options is { Weight: null, Sigma: null, Noise: Noise.Gaussian, PixelWeights.IsEmpty: true }, nameof(options),
             $"The data are met exactly, so Weight, Sigma, Noise and PixelWeights do not apply.");
+        var watch = new Watch(progress, cancellationToken);
         double gain = map.NormBound > 0 ? map.NormBound : 1;
         var observation = new Observation<T>(data, new(data.Length), Fit.Exact, [], centre: false);
         var problem = new Restoration<T>(observation, shape, options, new(1, null)) { Gain = gain };
-        return Placement.Run<T, Span<T>>(device, shape.Length + map.Rows, problem.Bytes, image, (chosen, result) =>
-        {
-            using var backend = chosen.Open<T>();
-            var report = new Composition<T>(problem, backend).Constrain(
-                map.Scale(1 / gain), new() { Method = options.Method }, result, new(progress, cancellationToken));
-            return report with { Weight = null };
-        });
+        var method = new SolveOptions { Method = options.Method };
+        return watch.Run(device, shape.Length + map.Rows, problem.Bytes, image, (backend, result) =>
+            new Composition<T>(problem, backend).Constrain(map.Scale(1 / gain), method, result, watch) with { Weight = null });
     }
 }

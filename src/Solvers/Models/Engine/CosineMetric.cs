@@ -1,3 +1,5 @@
+using GpuAdmm.Splitting;
+
 namespace GpuAdmm.Solvers.Models;
 
 /// <summary>
@@ -37,11 +39,17 @@ internal sealed class CosineMetric<T> : Metric<T> where T : unmanaged, IFloating
     public override void Move(Field<T> x, Pull<T> pull, Stiffness stiffness)
     {
         backend.Run(grid, new Push<T>(pull, pull.Force, T.Zero));
-        Solve(pull.Force, x, stiffness, accumulate: true);
+        Filter(pull.Force, x, stiffness, inverse: true, accumulate: true);
     }
 
-    /// <summary>Stores M⁻¹·source in the target, or adds it.</summary>
-    public void Solve(Field<T> source, Field<T> target, Stiffness stiffness, bool accumulate)
+    public override double? OperatorNorm(Field<T> x, Field<T> scratch)
+    {
+        Filter(x, scratch, new(0, 1, 0), inverse: false);
+        return Math.Sqrt(Math.Max(backend.Dot(x, scratch), 0));
+    }
+
+    /// <summary>Stores M·source or M⁻¹·source in the target, or adds it.</summary>
+    public void Filter(Field<T> source, Field<T> target, Stiffness stiffness, bool inverse, bool accumulate = false)
     {
         var (planes, inset) = (grid.Planes(), new Inset(grid, wide));
         if (planes != wide)
@@ -50,22 +58,23 @@ internal sealed class CosineMetric<T> : Metric<T> where T : unmanaged, IFloating
         }
         backend.Run(planes, new Embed<T>(source, spectrum, inset));
         transforms.Cosine(spectrum, inverse: false);
-        backend.Run(new Grid((int)symbol.Length, Channels: wide.Batch), new Divide(spectrum, symbol, laplacian,
+        backend.Run(new Grid((int)symbol.Length, Channels: wide.Batch), new Weigh(spectrum, symbol, laplacian, inverse ? 1 : 0,
             T.CreateTruncating(stiffness.Identity), T.CreateTruncating(stiffness.Operator * Margin), T.CreateTruncating(stiffness.Gradient)));
         transforms.Cosine(spectrum, inverse: true);
         backend.Run(planes, new Crop<T>(spectrum, target, inset, accumulate ? 1 : 0));
     }
 
-    private readonly struct Divide(Field<T> spectrum, Field<T> symbol, Field<T> laplacian, T identity, T onSymbol, T onLaplacian)
-        : IKernel<T>
+    private readonly struct Weigh(
+        Field<T> spectrum, Field<T> symbol, Field<T> laplacian, int inverts, T identity, T onSymbol, T onLaplacian) : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
-            V inverse = V.One / (V.Of(identity) + V.Of(onSymbol) * site.Load(symbol) + V.Of(onLaplacian) * site.Load(laplacian));
+            V factor = V.Of(identity) + V.Of(onSymbol) * site.Load(symbol) + V.Of(onLaplacian) * site.Load(laplacian);
+            factor = inverts != 0 ? V.One / factor : factor;
             for (int c = 0; c < site.Channels; c++)
             {
-                site.Store(spectrum, c, inverse * site.Load(spectrum, c));
+                site.Store(spectrum, c, factor * site.Load(spectrum, c));
             }
         }
     }

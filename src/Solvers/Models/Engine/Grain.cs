@@ -4,7 +4,8 @@ namespace GpuAdmm.Solvers.Models;
 /// Measures noise from runs of known samples along one axis, in the observation's own units. It serves where the estimator
 /// for white noise on whole images cannot: around holes, on sinograms, and for photons and impulses.
 /// </summary>
-internal readonly struct Grain<T>(Observation<T> observation, Axis axis) where T : unmanaged, IFloatingPointIeee754<T>
+internal readonly struct Grain<T>(Observation<T> observation, Axis axis, bool alongOnly = true)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int Run = 5, MostRuns = 1 << 14;
 
@@ -13,10 +14,11 @@ internal readonly struct Grain<T>(Observation<T> observation, Axis axis) where T
 
     /// <summary>Along the rows, unless they are too short.</summary>
     public static Grain<T> Of(Observation<T> observation) =>
-        new(observation, observation.Shape.Width >= Run ? Axis.X : observation.Shape.Height >= Run ? Axis.Y : Axis.Z);
+        new(observation, observation.Shape.Width >= Run ? Axis.X : observation.Shape.Height >= Run ? Axis.Y : Axis.Z, false);
 
     /// <summary>The standard deviation of white noise.</summary>
-    public double Sigma() => Math.Sqrt(Variance(Runs().Select(Detail)));
+    public double Sigma() => observation.IsComplete && !alongOnly ? NoiseSample.Of<T>(observation.Data, observation.Shape).Sigma
+        : Math.Sqrt(Variance(Runs().Select(Detail)));
 
     /// <summary>What one photon adds to a sample: the variance over the mean.</summary>
     public double PhotonSize() => Variance(Runs().Where(run => run.Sum() > 0).Select(run => Detail(run) / Math.Sqrt(run.Average())));
@@ -26,14 +28,17 @@ internal readonly struct Grain<T>(Observation<T> observation, Axis axis) where T
     {
         var runs = Runs();
         double total = runs.Sum(run => run[0] + run[1]);
-        return total > 0 ? runs.Sum(run => (run[0] + run[1]) * (run[3] + run[4]) / 2) / total : 0;
+        double near = total > 0 ? runs.Sum(run => (run[0] + run[1]) * (run[3] + run[4]) / 2) / total : 0;
+        return Math.Max(Math.Max(near, observation.Mean), 1e-6);
     }
 
-    /// <summary>The share of samples that stand far from the median of their run.</summary>
-    public double OutlierShare()
+    /// <summary>The share of samples that impulses replaced, from those that stand far from the median of their run.</summary>
+    public double ImpulseDensity()
     {
         double far = 0.2 * (observation.Most - observation.Least);
-        return Runs().Select(run => Math.Abs(run[Run / 2] - run.Order().ElementAt(Run / 2)) > far ? 1.0 : 0).DefaultIfEmpty().Average();
+        double seen = Runs().Select(run => Math.Abs(run[Run / 2] - run.Order().ElementAt(Run / 2)) > far ? 1.0 : 0).DefaultIfEmpty().Average();
+        // Some impulses fall near the truth, and dense ones hide each other.
+        return Math.Min(seen / (0.85 - 0.6 * seen), 1);
     }
 
     // The fourth difference, scaled to keep the variance of white noise.

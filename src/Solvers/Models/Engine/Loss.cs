@@ -9,6 +9,10 @@ internal enum Fit { Gaussian, Impulse, Poisson, Exact, None }
 /// The function h(v) = c·misfit(v, f) on lower ≤ v ≤ upper, for each sample with its datum f and its weight c. The branches
 /// go the same way at every site, so one compiled kernel serves every noise.
 /// </summary>
+/// <remarks>
+/// Where no photon was counted the divergence is c·v, taken for any v. The bound on the image already keeps v from going below
+/// 0, and a second constraint would share its multiplier and leave both drifting.
+/// </remarks>
 internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> weight, double least, double most) : IScalarProximal<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -22,7 +26,8 @@ internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> we
     public V Value<V, S>(ref S site, int channel, V x) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
         fit == Fit.Gaussian ? square.Value(ref site, channel, x)
         : fit == Fit.Impulse ? absolute.Value(ref site, channel, x)
-        : fit == Fit.Poisson ? divergence.Value(ref site, channel, V.Max(x, V.Of(tiny)))
+        : fit == Fit.Poisson ? V.IfLess(V.Zero, data.At<V, S>(ref site, channel),
+            divergence.Value(ref site, channel, V.Max(x, V.Of(tiny))), weight.At<V, S>(ref site, channel) * x)
         : V.Zero;
 
     /// <summary>With a step of 0 this is the nearest feasible point.</summary>
@@ -30,7 +35,8 @@ internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> we
     public V Prox<V, S>(ref S site, int channel, V t, V step) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> => Clamp(
         fit == Fit.Gaussian ? square.Prox(ref site, channel, t, step)
         : fit == Fit.Impulse ? absolute.Prox(ref site, channel, t, step)
-        : fit == Fit.Poisson ? divergence.Prox(ref site, channel, t, step)
+        : fit == Fit.Poisson ? V.IfLess(V.Zero, data.At<V, S>(ref site, channel),
+            divergence.Prox(ref site, channel, t, step), t - step * weight.At<V, S>(ref site, channel))
         : fit == Fit.Exact ? V.IfLess(V.Zero, weight.At<V, S>(ref site, channel), data.At<V, S>(ref site, channel), t)
         : t);
 

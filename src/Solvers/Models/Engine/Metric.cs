@@ -1,3 +1,5 @@
+using GpuAdmm.Splitting;
+
 namespace GpuAdmm.Solvers.Models;
 
 /// <summary>The coefficients of Σ ρBᵀB = Identity·I + Operator·KᵀK + Gradient·DᵀD.</summary>
@@ -34,6 +36,12 @@ internal abstract class Metric<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>x += M⁻¹·pull. It may overwrite the pull's force field.</summary>
     public abstract void Move(Field<T> x, Pull<T> pull, Stiffness stiffness);
+
+    /// <summary>√(xᵀCx) for the bound C that stands in for KᵀK; null if there is none. It may overwrite the scratch.</summary>
+    public virtual double? OperatorNorm(Field<T> x, Field<T> scratch) => null;
+
+    /// <summary>The same for DᵀD.</summary>
+    public virtual double? GradientNorm(Field<T> x) => null;
 }
 
 /// <summary>A multiple of the identity, which gives PDHG and linearised ADMM.</summary>
@@ -48,17 +56,18 @@ internal sealed class ScalarMetric<T>(Backend<T> backend, Grid grid, Spacing spa
         double bound = stiffness.Identity + stiffness.Operator * operatorBound + stiffness.Gradient * gradientBound;
         backend.Run(grid, new Push<T>(pull.Times(1 / bound), x, T.One));
     }
+
+    public override double? OperatorNorm(Field<T> x, Field<T> scratch) => Math.Sqrt(operatorBound) * backend.Norm(x);
+
+    public override double? GradientNorm(Field<T> x) => Math.Sqrt(gradientBound) * backend.Norm(x);
 }
 
-/// <summary>The Poisson solve. It is exact without an operator; with one, KᵀK gives way to its bound, as in Bregman operator splitting.</summary>
-internal sealed class PoissonMetric<T>(Backend<T> backend, Grid grid, Spacing spacing, double operatorBound = 0) : Metric<T>
+/// <summary>The Poisson solve, which is exact for a model without an operator.</summary>
+internal sealed class PoissonMetric<T>(Backend<T> backend, Grid grid, Spacing spacing) : Metric<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly PoissonSolver<T> poisson = backend.PlanPoisson(grid, spacing);
 
-    public override void Move(Field<T> x, Pull<T> pull, Stiffness stiffness)
-    {
-        double diagonal = stiffness.Identity + stiffness.Operator * operatorBound;
-        poisson.Solve(stiffness.Gradient / diagonal, pull.Times(1 / diagonal), new AddTo<T>(x));
-    }
+    public override void Move(Field<T> x, Pull<T> pull, Stiffness stiffness) =>
+        poisson.Solve(stiffness.Gradient / stiffness.Identity, pull.Times(1 / stiffness.Identity), new AddTo<T>(x));
 }

@@ -43,7 +43,7 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
         var (observation, (lower, upper), roughness) = (problem.Observation, problem.Bounds, Roughness());
         var (data, force) = (backend.Allocate(observation.Data, observation.Shape.Channels), backend.Allocate(problem.Shape.Length));
         var loss = problem.Loss(backend, data, double.NegativeInfinity, double.PositiveInfinity);
-        var sensed = new DataTerm<T>(backend, k, loss, force, adds: false, DataPenalty());
+        var sensed = new DataTerm<T>(backend, k, loss, force, adds: false, (FixedDataPenalty ? 1 : 0.1) * DataPenalty());
         Loss<T> limits = Zeros is [] ? new(Fit.None, 0, 0, lower, upper)
             : new(Fit.Exact, 0, backend.Allocate(Zeros, problem.Shape.Channels), lower, upper);
         var direct = Zeros.Length > 0 || double.IsFinite(lower) || double.IsFinite(upper)
@@ -55,7 +55,7 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
     {
         var iteration = new ModelIteration<T>(backend, start: start, model: model with
         {
-            Relaxation = Relaxation ?? 1.8,
+            Relaxation = Relaxation ?? 1.75,
             FixedDataPenalty = FixedDataPenalty,
             LeastObjective = 1e-3 * Math.Max(problem.NormalWeight, 1e-4 * problem.Observation.TypicalWeight) * problem.Shape.Pixels,
         });
@@ -72,11 +72,11 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
     private Roughness<T> Roughness() => new(backend, problem, problem.NormalPenalty(Penalty));
 
     // The curvature of the data term, or for those that have none, the multiplier's size over a typical misfit.
-    private double DataPenalty() => problem.Observation.TypicalWeight * 1 * problem.Observation.Fit switch
+    private double DataPenalty() => problem.Observation.TypicalWeight * problem.Observation.Fit switch
     {
         Fit.Gaussian => 1,
         Fit.Poisson => 1 / Math.Max(problem.Observation.Mean, 0.01),
-        Fit.Impulse => 20,
+        Fit.Impulse => 8,
         _ => 10 * problem.NormalWeight,
     };
 }

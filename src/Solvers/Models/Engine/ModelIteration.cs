@@ -11,6 +11,8 @@ namespace GpuAdmm.Solvers.Models;
 /// </summary>
 internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const double WindowGrowth = 1.3, Leeway = 1e5;
+
     private readonly Backend<T> backend;
     private readonly Model<T> model;
     private readonly ModelTerm<T>[] terms;
@@ -47,7 +49,7 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
 
     public Measurement Measure()
     {
-        double factor = steps >= 1.3 * checkpoint ? Checkpoint() : 1;
+        double factor = steps >= WindowGrowth * checkpoint ? Checkpoint() : 1;
         if (model.Direct is not null)
         {
             backend.Copy(x, feasible);
@@ -90,7 +92,7 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
     }
 
     // As in PDLP (Applegate and others), a penalty is right when its multiplier and its term have come equally far, over a
-    // window that grows with the solve.
+    // window that grows with the solve. The term is measured as the metric sees it, which matters where the metric is loose.
     private double Checkpoint()
     {
         checkpoint = steps;
@@ -99,10 +101,12 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
             travelled = (Norm(model.Roughness.Image(travel)), Norm(model.Roughness.Ramps(travel)));
             for (int i = 0; i < terms.Length; i++)
             {
-                var term = terms[i];
+                var (term, image) = (terms[i], model.Roughness.Image(travel));
+                double? inMetric = term == model.Sensed ? model.Metric.OperatorNorm(image, model.Force)
+                    : i == 0 ? model.Metric.GradientNorm(image) : null;
                 double balanced = term == model.Sensed && model.FixedDataPenalty ? term.Penalty
-                    : Math.Clamp(1 * term.BalancedPenalty(travel), 1e-5 * term.FirstPenalty, 1e5 * term.FirstPenalty);
-                wanted[i] = Math.Pow(balanced / term.Penalty, 0.5);
+                    : Math.Clamp(term.BalancedPenalty(travel, inMetric), term.FirstPenalty / Leeway, term.FirstPenalty * Leeway);
+                wanted[i] = Math.Sqrt(balanced / term.Penalty);
             }
         });
         return wanted.Max(change => Math.Max(change, 1 / change));

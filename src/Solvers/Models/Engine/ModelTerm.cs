@@ -22,9 +22,9 @@ internal abstract class ModelTerm<T>(Backend<T> backend, long length, double pen
     public abstract Sums Ascend(Field<T> x, Stride<T> stride);
 
     /// <summary>The penalty at which p and Bx have come equally far since the last call, given how far x has.</summary>
-    public double BalancedPenalty(Field<T> travel)
+    public double BalancedPenalty(Field<T> travel, double? inMetric)
     {
-        double dual = trail.Advance(Multiplier), primal = Norm(travel);
+        double dual = trail.Advance(Multiplier), primal = inMetric ?? Norm(travel);
         return dual + primal > 0 ? dual / primal : Penalty;
     }
 

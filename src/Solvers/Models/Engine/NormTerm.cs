@@ -44,7 +44,7 @@ internal sealed class NormTerm<T, TNorm, TDerivative>(
                     tally = TNorm.Tally(V.Of(damping) * old.Plus(V.Of(rho), b.At<V, S>(ref site, row, c)), tally, site.HasDepth);
                 }
             }
-            V limit = TNorm.Limit(tally, V.Of(w)), size = V.Zero, conjugate = V.Zero;
+            V limit = TNorm.Limit(tally, V.Of(w)), size = V.Zero, squares = V.Zero, conjugate = V.Zero;
             for (int row = 0; row < TDerivative.Rows(axes); row++)
             {
                 for (int c = 0; c < site.Channels; c++)
@@ -58,12 +58,13 @@ internal sealed class NormTerm<T, TNorm, TDerivative>(
                     {
                         size = TNorm.Tally(bx, size, site.HasDepth);
                         conjugate = next.AddDot(V.Of(dualCurvature) * next - bx, conjugate, site.HasDepth);
-                        site.Add(2, bx.AddDot(bx, V.Zero, site.HasDepth));
+                        squares = bx.AddDot(bx, squares, site.HasDepth);
                     }
                 }
             }
             if (stride.Measuring != 0)
             {
+                site.Add(2, squares);
                 V norm = TNorm.Norm(size), inner = V.Min(norm, V.Of(delta));
                 V value = V.Of(w) * V.MultiplyAdd(V.Of(curvature) * inner, inner, norm - inner);
                 site.Add(0, value);

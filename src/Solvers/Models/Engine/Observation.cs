@@ -50,6 +50,7 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
             Data[i] = T.CreateTruncating(Normalised(IsKnown(i) ? double.CreateTruncating(input[i]) : mean));
         }
         (Least, Most, Mean) = (Normalised(least), Normalised(most), Normalised(mean));
+        IsComplete = count == input.Length;
         TypicalWeight = weights.Length > 0 ? weights.Sum(double.CreateTruncating) / count : 1;
     }
 
@@ -72,6 +73,9 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     public double Most { get; }
 
     public double Mean { get; }
+
+    /// <summary>Whether every sample is known.</summary>
+    public bool IsComplete { get; }
 
     /// <summary>The mean weight of the known samples.</summary>
     public double TypicalWeight { get; }

@@ -22,7 +22,7 @@ internal sealed class Roughness<T> where T : unmanaged, IFloatingPointIeee754<T>
         Length = image.Samples + (kind == Regularizer.Tgv ? ramps.Samples : 0);
         double step = spacing.Finest(grid);
         // A penalty is a multiplier's size over its term's: w over a typical gradient.
-        double penalty = firstPenalty ?? weight * step * 30;
+        double penalty = firstPenalty ?? 10 * step * weight;
         Slope<T> SlopeOf(Field<T> x) => new(d, Image(x), Ramps(x));
         first = kind == Regularizer.Anisotropic
             ? new NormTerm<T, Anisotropic<T>, Slope<T>>(backend, grid, SlopeOf, weight, 0, penalty)
@@ -42,7 +42,7 @@ internal sealed class Roughness<T> where T : unmanaged, IFloatingPointIeee754<T>
     public ModelTerm<T>[] Terms { get; }
 
     /// <summary>The coefficient of DᵀD in the image's metric. With v, it doubles: ‖Du − v‖² ≤ 2‖Du‖² + 2‖v‖².</summary>
-    public double Stiffness => second is null ? first.Penalty : first.Penalty / 0.5;
+    public double Stiffness => second is null ? first.Penalty : 2 * first.Penalty;
 
     public Field<T> Image(Field<T> x) => x.Slice(0, image.Samples);
 
@@ -53,7 +53,7 @@ internal sealed class Roughness<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     /// <summary>Moves v against its pull Eᵀq − p. Since ‖Ev‖ ≤ ‖Dv‖, a Poisson solve on each component is a metric.</summary>
     public void MoveRamps(Field<T> x, double relaxation) =>
-        rampMetric?.Move(Ramps(x), PullOnRamps().Times(-relaxation), new(first.Penalty / (1 - 0.5), 0, second!.Penalty));
+        rampMetric?.Move(Ramps(x), PullOnRamps().Times(-relaxation), new(2 * first.Penalty, 0, second!.Penalty));
 
     /// <summary>The norm of the pull on v. It overwrites the first term's flux.</summary>
     public double RampResidual() => second is null ? 0 : Math.Sqrt(backend.Sum(ramps, new Push<T>(PullOnRamps(), first.Flux, T.Zero)).A);

@@ -32,18 +32,18 @@ public static partial class TotalVariation
         {
             throw new ArgumentException("The mask marks every pixel as missing, so there is nothing to fill from.", nameof(missing));
         }
-        // As the weight falls to 0, every noise model keeps the known pixels.
-        bool exact = options.Weight is 0 || (options.Weight is null && !options.Denoise);
+        var watch = new Watch(progress, cancellationToken);
         var weights = Observation<T>.Weigh(shape, options.PixelWeights.Span, missing);
-        var observation = new Observation<T>(input, shape, exact ? Fit.Exact : (Fit)options.Noise, weights);
-        var weight = exact ? new(1, null) : ModelWeights.ForDenoising(observation, options, cancellationToken);
-        var problem = new Restoration<T>(observation, shape, options, weight);
+        var observation = options.Weight > 0 || options.Denoise ? new Observation<T>(input, shape, (Fit)options.Noise, weights) : null;
+        var weight = observation is null ? default : ModelWeights.ForDenoising(observation, options, cancellationToken);
+        // As the weight falls to 0, every noise model keeps the known pixels.
+        bool exact = weight.Weight == 0;
+        observation = exact || observation is null ? new(input, shape, Fit.Exact, weights) : observation;
+        var problem = new Restoration<T>(observation, shape, options, exact ? new(1, weight.NoiseLevel) : weight);
         T[] kept = exact ? Kept(input, observation, options) : [];
-        return Placement.Run<T, Span<T>>(device, shape.Length, problem.Bytes, output, (chosen, result) =>
+        return watch.Run(device, shape.Length, problem.Bytes, output, (backend, result) =>
         {
-            using var backend = chosen.Open<T>();
-            backend.Reserve(problem.Bytes / Unsafe.SizeOf<T>());
-            var report = new ModelBuilder<T>(problem, backend).Solve(result, new(progress, cancellationToken));
+            var report = new ModelBuilder<T>(problem, backend).Solve(result, watch);
             for (int i = 0; i < kept.Length; i++)
             {
                 result[i] = observation.IsKnown(i) ? kept[i] : result[i];

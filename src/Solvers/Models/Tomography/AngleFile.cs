@@ -45,34 +45,37 @@ public static partial class AngleFile
         char separator = ";\t,".FirstOrDefault(mark => lines.Any(line => line.Contains(mark) && Cells(line, mark).Any(IsNumber)), ' ');
         var rows = lines.Select((line, index) => new Row(index + 1, line.Trim(), Cells(line, separator)))
             .Where(row => row.Cells.Any(cell => cell.Length > 0)).ToList();
-        var header = rows.TakeWhile(row => !row.Cells.Any(StartsLikeNumber)).ToList();
+        // A title may hold a number, but then the lines below it must start with one.
+        bool labelled = rows.Count > 0 && !rows[^1].StartsWithNumber;
+        var header = rows.TakeWhile(row => !row.StartsWithNumber && row.Cells.Count(IsNumber) <= (labelled ? 0 : 1)).ToList();
         rows.RemoveRange(0, header.Count);
         if (rows.Count == 0)
         {
             throw new FormatException("There are no angles. Give numbers in degrees, one a line or comma-separated.");
         }
         var names = header.LastOrDefault();
-        int column = names?.Cells.Count(cell => cell.Length > 0) > 1 && rows.Any(row => row.Filled.Length > 1) && rows.Count > 1
-            ? AngleColumn(names) : -1;
-        if (names is not null && Radians().IsMatch(column < 0 ? names.Text : names.Cells[column]))
+        bool isTable = names?.Cells.Length == rows[0].Cells.Length && rows.Any(row => row.Filled.Length > 1)
+            && (rows.Count > 1 || (separator != ' ' && names.Filled.Length > 1));
+        int column = isTable ? AngleColumn(names!) : -1;
+        if (names is not null && Radians().IsMatch(isTable ? names.Cells[column] : names.Text))
         {
             throw new FormatException($"Line {names.Number} says that the angles are in radians. Convert them to degrees.");
         }
-        if (column >= 0)
-        {
-            return [.. rows.Select(row => Number(row, row.Cells.ElementAtOrDefault(column) ?? ""))];
-        }
-        if (rows.Count > 1 && rows.All(row => row.Filled.Length <= 2) && rows.Find(row => row.Filled.Length == 2) is { } pair)
+        return isTable ? [.. rows.Select(row => Number(row, row.Cells.ElementAtOrDefault(column) ?? ""))] : ReadList(rows);
+    }
+
+    private static double[] ReadList(List<Row> rows)
+    {
+        if (rows.Count > 1 && !rows[0].Text.StartsWith('[') && rows.All(row => row.Filled.Length <= 2)
+            && rows.Find(row => row.Filled.Length == 2) is { } pair)
         {
             throw new FormatException($"Line {pair.Number}: '{Shown(pair.Text)}' could be two angles, two columns or a decimal "
                 + "comma. Write one angle a line with a decimal point, or head the column \"angle\".");
         }
-        if (rows.Count > 2 && rows[0].Filled.Length > 1 && rows.All(row => row.Filled.Length == rows[0].Filled.Length)
-            && !IsMonotonic([.. rows.SelectMany(row => row.Filled.Select(cell => Number(row, cell)))]))
-        {
-            throw new FormatException($"Line {rows[0].Number} starts a table. Head the column of angles \"angle\".");
-        }
-        return [.. rows.SelectMany(row => row.Filled.Select(cell => Number(row, cell)))];
+        double[] angles = [.. rows.SelectMany(row => row.Filled.SelectMany(cell => Cells(cell, ' ')).Select(cell => Number(row, cell)))];
+        bool isGrid = rows.Count > 2 && rows[0].Filled.Length > 1 && rows.All(row => row.Filled.Length == rows[0].Filled.Length);
+        return isGrid && !IsMonotonic(angles)
+            ? throw new FormatException($"Line {rows[0].Number} starts a table. Head the column of angles \"angle\".") : angles;
     }
 
     private static string Decode(byte[] bytes)
@@ -99,8 +102,6 @@ public static partial class AngleFile
         return named is [var only] ? only : throw new FormatException(
             $"Line {header.Number}: '{Shown(header.Text)}' heads several columns. Name exactly one of them \"angle\".");
     }
-
-    private static bool StartsLikeNumber(string cell) => IsNumber(cell) || NumberStart().IsMatch(cell);
 
     private static bool IsNumber(string cell) => TryNumber(cell, out _);
 
@@ -134,5 +135,7 @@ public static partial class AngleFile
     private sealed record Row(int Number, string Text, string[] Cells)
     {
         public string[] Filled { get; } = Array.FindAll(Cells, cell => cell.Length > 0);
+
+        public bool StartsWithNumber => IsNumber(Filled[0]) || NumberStart().IsMatch(Filled[0]);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         var observation = new Observation<T>(
             sinogram, beam.SinogramShape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span), centre: false);
         (this.beam, this.options, views, weights) = (beam, options, beam.ByViews(sinogram), beam.ByViews<T>(observation.Weights));
-        var weight = ModelWeights.Choose(observation, options, new(observation, Axis.Y), sigma => 5 * sigma);
+        var weight = ModelWeights.ForSinogram(observation, options, slice);
         whole = new(observation, slice, options, weight) { Gain = beam.Size };
         zeros = beam.Circle ? [.. Enumerable.Range(0, (int)slice.Length).Select(i => beam.IsOutside(i / slice.Channels) ? T.One : T.Zero)] : [];
     }
@@ -56,34 +56,23 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
     {
         using var backend = device.Open<T>();
         backend.Reserve(problem.Bytes / Unsafe.SizeOf<T>());
-        var (k, sinogram) = (new Projection(beam, 1 / problem.Gain).On(backend), backend.Allocate(problem.Observation.Data.Length));
+        var k = new Projection(beam, 1 / problem.Gain).On(backend);
         var wide = problem.Grid.Smooth();
         var circulant = options.Method != ReconstructionMethod.NearCirculant ? null
             : new CosineMetric<T>(backend, problem.Grid, wide, problem.Spacing, Symbol(wide.Width));
-        // The least m with KᵀK ⪯ mC, where C is the circulant or the identity. It is the same for every slice.
-        margin ??= new Lanczos<T>(backend, k.Source.Columns).Bound((x, result) =>
+        // The least m with KᵀK ⪯ mC, for C the circulant or the identity, is the norm of KC⁻¹Kᵀ. Every slice shares it.
+        var image = backend.Allocate(k.Source.Columns);
+        margin ??= new Lanczos<T>(backend, k.Source.Rows).Bound((y, result) =>
         {
             watch.Cancellation.ThrowIfCancellationRequested();
-            k.Gram(x, sinogram, result);
+            k.Adjoint(y, image);
+            circulant?.Filter(image, image, new(0, 1, 0), inverse: true);
+            k.Apply(image, result);
         });
-        circulant?.Margin = LargestEigenvalue(backend, k, v => circulant.Solve(v, v, new(0, 1, 0), accumulate: false));
+        circulant?.Margin = margin.Value;
         var metric = (Metric<T>?)circulant ?? new ScalarMetric<T>(backend, problem.Grid, problem.Spacing, margin.Value);
         return new ModelBuilder<T>(problem, backend) { Zeros = zeros, FixedDataPenalty = options.Method == ReconstructionMethod.Linearized }
             .Solve(k, metric, k.PlanInverse(), output, watch);
-    }
-
-    private static double LargestEigenvalue(Backend<T> backend, BoundOperator<T> k, Action<Field<T>> divide)
-    {
-        var (v, sinogram, growth) = (backend.Noise(k.Source.Columns), backend.Allocate(k.Source.Rows), 1.0);
-        for (int step = 0; step < 16; step++)
-        {
-            k.Apply(v, sinogram);
-            k.Adjoint(sinogram, v);
-            divide(v);
-            growth = backend.Norm(v);
-            backend.Set(v, new(1 / growth, v));
-        }
-        return 1.1 * growth;
     }
 
     // With many views KᵀK is the filter views / π|ν|, at ν cycles a pixel. With few, they part at high frequencies, and each
@@ -94,8 +83,7 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         for (int i = 0; i < symbol.Length; i++)
         {
             double frequency = double.Hypot(double.Hypot(i / n, i % n) / (2 * n), 1 / (Math.PI * beam.Size));
-            double response = Math.Pow(Math.Pow(beam.Views / (Math.PI * frequency), 2) + Math.Pow(1 * beam.Size, 2), 0.5);
-            symbol[i] = response / beam.Size / beam.Size;
+            symbol[i] = double.Hypot(beam.Views / (Math.PI * frequency), 0.7 * beam.Size) / beam.Size / beam.Size;
         }
         return symbol;
     }

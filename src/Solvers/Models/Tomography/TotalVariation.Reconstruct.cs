@@ -25,9 +25,10 @@ public static partial class TotalVariation
         ArgumentNullException.ThrowIfNull(beam);
         Require.Fits(sinogram, beam.SinogramShape);
         Require.Fits<T>(image, beam.ImageShape);
+        var watch = new Watch(progress, cancellationToken);
         var reconstruction = new Reconstruction<T>(sinogram, beam, options ?? new());
         // Every view visits every pixel.
-        return Placement.Run<T, Span<T>>(device, beam.ImageShape.Length * beam.Views / 8, reconstruction.Bytes, image,
-            (chosen, result) => reconstruction.Solve(chosen, result, new(progress, cancellationToken)));
+        return watch.Timed(Placement.Run<T, Span<T>>(device, beam.ImageShape.Length * beam.Views / 8, reconstruction.Bytes, image,
+            (chosen, result) => reconstruction.Solve(chosen, result, watch)));
     }
 }
