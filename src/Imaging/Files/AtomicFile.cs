@@ -70,11 +70,29 @@ public static class AtomicFile
             {
                 throw new PathTooLongException("its name is too long.");
             }
-            return file.Exists && file.IsReadOnly ? throw new UnauthorizedAccessException("it is read-only.") : file.FullName;
+            return !file.Exists ? file.FullName
+                : file.IsReadOnly ? throw new UnauthorizedAccessException("it is read-only.")
+                : file.Length == 0 && !IsRegular(file) ? throw new IOException("it is a pipe or a device, not a regular file.")
+                : file.FullName;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new ImageFileException(path, $"cannot be written: {error.Message}", error);
+        }
+    }
+
+    // A rename would replace a pipe or a device. Both look like empty files, but only a regular file can be truncated.
+    private static bool IsRegular(FileInfo empty)
+    {
+        try
+        {
+            using var handle = File.OpenHandle(empty.FullName, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
+            RandomAccess.SetLength(handle, 0);
+            return true;
+        }
+        catch (Exception error) when (error is IOException or NotSupportedException or ArgumentException)
+        {
+            return false;
         }
     }
 

@@ -73,4 +73,19 @@ public sealed class AtomicFileTests : IDisposable
         Assert.Equal([Target], Directory.GetFileSystemEntries(folder.Root));
         Assert.Equal(contents, File.ReadAllText(Target));
     }
+
+    [Theory, InlineData("mkfifo", "special"), InlineData("mknod", "special", "c", "1", "3")]
+    public async Task APipeOrADeviceIsNeverReplaced(params string[] make)
+    {
+        using var place = new TemporaryFolder();
+        Assert.SkipUnless(Child.IsInstalled(make[0]), $"There is no {make[0]}.");
+        await Child.Run(place.Root, make);
+        Assert.SkipUnless(File.Exists(place["special"]), $"{make[0]} is not permitted here.");
+        Assert.Throws<ImageFileException>(() => AtomicFile.Write(place["special"], stream => stream.WriteByte(1)));
+        Assert.Equal(0, new FileInfo(place["special"]).Length);
+
+        File.WriteAllBytes(place["empty"], []);
+        AtomicFile.Write(place["empty"], stream => stream.WriteByte(1));
+        Assert.Equal([1], File.ReadAllBytes(place["empty"]));
+    }
 }
