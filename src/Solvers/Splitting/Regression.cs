@@ -20,7 +20,10 @@ public static class Regression
         var problem = projects ? Problem.Minimize(Function.AffineSet(a, data)).Plus(Function.L1(), Operator.Identity(a.Columns))
             : Problem.Minimize(Function.L1()).Plus(Function.Point(data), a);
         return problem.Solve(x, device, (bound, _) =>
-            Methods.Run(bound, options ?? new(), projects ? () => SparseGap<T>.OfPursuit(bound) : null, progress, cancellation));
+        {
+            StartWell(bound, data);
+            return Methods.Run(bound, options ?? new(), projects ? () => SparseGap<T>.OfPursuit(bound) : null, progress, cancellation);
+        });
     }
 
     /// <summary>Minimises ½‖Ax − b‖² + weight·‖x‖₁: basis pursuit denoising, for tall and wide matrices.</summary>
@@ -73,6 +76,7 @@ public static class Regression
         options ??= new();
         var report = Problem.Minimize(Function.L1(weight)).Plus(loss, a).Solve(x, device, (bound, chosen) =>
         {
+            StartWell(bound, data);
             // Without a weight, no scaling makes a dual point feasible.
             var gap = weight > 0 ? new SparseGap<T>(bound, data, weight) : null;
             return gap is not null && WorkingSets<T>.Suit(bound, options)
@@ -80,6 +84,15 @@ public static class Regression
                 : Methods.Run(bound, options, gap is null ? null : gap.Measure, progress, cancellation);
         });
         return report with { Weight = weight };
+    }
+
+    // For data of zeros the optimum is 0, which no relative gap can approach, so the solve starts there.
+    private static void StartWell<T>(Composite<T> problem, double[] data) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (!data.AsSpan().ContainsAnyExcept(0))
+        {
+            problem.Backend.Clear(problem.X);
+        }
     }
 
     private static double[] Data<T>(Operator a, ReadOnlySpan<T> b, [CallerArgumentExpression(nameof(b))] string name = "")

@@ -52,7 +52,7 @@ internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOpe
 
     /// <summary>The bases worth trying, each probed only when it is reached.</summary>
     public IEnumerable<Spectrum<T>> Spectra() =>
-        (Grid is null || Loose.Length == 0 ? [Basis.Samples] : new[] { Basis.Cosine, Basis.Fourier, Basis.Samples }).Select(In);
+        (Grid is null ? [Basis.Samples, Basis.Fourier] : new[] { Basis.Cosine, Basis.Fourier, Basis.Samples }).Select(In);
 
     /// <summary>The basis in which the most operators are diagonal.</summary>
     public Spectrum<T> Closest() => Spectra().FirstOrDefault(spectrum => spectrum.IsExact) ?? Spectra().MaxBy(s => s.ExactCount)!;

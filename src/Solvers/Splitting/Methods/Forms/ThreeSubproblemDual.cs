@@ -53,6 +53,8 @@ internal sealed class ThreeSubproblemDual<T> : Iteration<T> where T : unmanaged,
         solver.Solve([1, 1], residual, v);
         transpose.Apply(v, image);
 
+        // The x of the primal form, for the stopping test alone.
+        Backend.Set(Problem.X, new(-1 / rho, image, -1, Zu, -1 / rho, f.Multiplier));
         f.Update(new(-1 / rho, image, -1, Zu));
         Backend.Set(Zu, new(1, Zu, 1 / rho, image, 1 / rho, f.Multiplier));
         foreach (var (term, part, z, _) in blocks)
@@ -60,7 +62,6 @@ internal sealed class ThreeSubproblemDual<T> : Iteration<T> where T : unmanaged,
             term.Update(new(1 / rho, part, 1, z));
             Backend.Set(z, new(1, z, 1 / rho, part, -1 / rho, term.Multiplier));
         }
-        Backend.Copy(f.Split, Problem.X);
     }
 
     protected override void Resume()
