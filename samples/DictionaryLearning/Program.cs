@@ -3,7 +3,7 @@
 using GpuAdmm;
 using GpuAdmm.Splitting;
 
-const int Length = 24, Atoms = 5, Signals = 150, Rounds = 12;
+const int Length = 24, Atoms = 5, Signals = 200, Rounds = 12;
 const double Weight = 1.5;
 
 var random = new Random(1);
@@ -18,6 +18,15 @@ for (int round = 1; round <= Rounds; round++)
     var (codes, objective) = Fit(Transpose(atoms), signals, Weight);
     var (rows, _) = Fit(codes, Transpose(signals), 0);
     atoms = [.. Transpose(rows).Select(atom => Dot(atom, atom) > 1e-6 ? Normalise(atom) : RandomAtom())];
+
+    // An atom that is hardly used starts afresh, from the residual with the largest median, which outliers cannot sway.
+    double[] uses = [.. Transpose(codes).Select(weights => weights.Sum(Math.Abs))];
+    if (uses.Min() < 0.5 * uses.Average())
+    {
+        double[] worst = signals.Zip(codes, (signal, code) => signal.Zip(rows, (y, row) => y - Dot(row, code)).ToArray())
+            .MaxBy(residual => residual.Select(Math.Abs).Order().ElementAt(Length / 2))!;
+        atoms[Array.IndexOf(uses, uses.Min())] = Normalise([.. worst.Select(value => (double)Math.Sign(value))]);
+    }
 
     // The cosine between each true atom and the learnt one nearest to it.
     match = truth.Min(wanted => atoms.Max(atom => Math.Abs(Dot(atom, wanted))));

@@ -29,9 +29,8 @@ internal abstract class LinearSolver<T> where T : unmanaged, IFloatingPointIeee7
             case LinearSolve.Factorization:
                 return new Factorization<T>(matrix);
             default:
-                bool isDense = matrix.Operators.Any(k => k.Source is DenseMatrix);
-                return (isDense ? null : Diagonalised(matrix))
-                    ?? (Factorization<T>.Order(matrix) <= (isDense ? Factorization<T>.LargestOrder : 512)
+                return (matrix.IsDense ? null : Diagonalised(matrix))
+                    ?? (Factorization<T>.Order(matrix) <= (matrix.IsDense ? Factorization<T>.LargestOrder : 512)
                         ? new Factorization<T>(matrix) : new ConjugateGradients<T>(matrix, options.InnerIterations));
         }
     }

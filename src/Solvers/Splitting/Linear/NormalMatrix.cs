@@ -19,6 +19,8 @@ internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOpe
     /// <summary>The indices of the operators whose KᵀK is not a multiple of I.</summary>
     public int[] Loose { get; } = [.. Enumerable.Range(0, operators.Count).Where(i => operators[i].Source.Tightness is null)];
 
+    public bool IsDense => operators.Any(k => k.Source is DenseMatrix);
+
     public Field<T> Probe => probe ??= backend.Noise(length);
 
     /// <summary>The multiple of I that the other operators add up to.</summary>
@@ -51,8 +53,12 @@ internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOpe
     public Spectrum<T> In(Basis basis) => spectra[(int)basis] ??= new(this, basis);
 
     /// <summary>The bases worth trying, each probed only when it is reached.</summary>
-    public IEnumerable<Spectrum<T>> Spectra() =>
-        (Grid is null ? [Basis.Samples, Basis.Fourier] : new[] { Basis.Cosine, Basis.Fourier, Basis.Samples }).Select(In);
+    public IEnumerable<Spectrum<T>> Spectra()
+    {
+        Basis[] bases = Grid is not null ? [Basis.Cosine, Basis.Fourier, Basis.Samples]
+            : IsDense ? [Basis.Samples] : [Basis.Samples, Basis.Fourier];
+        return bases.Select(In);
+    }
 
     /// <summary>The basis in which the most operators are diagonal.</summary>
     public Spectrum<T> Closest() => Spectra().FirstOrDefault(spectrum => spectrum.IsExact) ?? Spectra().MaxBy(s => s.ExactCount)!;

@@ -32,17 +32,21 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
     internal sealed class Bound<T> : BoundOperator<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
         // Kx: one line of sites takes this many columns of a row. Kᵀy: one takes this many rows.
-        private const int Segment = 1024, Band = 8;
+        private const int Segment = 1024, Band = 32;
 
-        private readonly Field<T> matrix, padded, partials;
+        // One cache line of samples.
+        private static readonly int Line = 64 / Unsafe.SizeOf<T>();
+
+        private readonly Field<T> matrix, paddedX, paddedY, partials;
         private readonly int rows, columns, pitch, segments, bands;
 
         public Bound(DenseMatrix source, Backend<T> backend) : base(source, backend)
         {
             (rows, columns, pitch) = (source.Rows, source.Columns, source.Entries.Pitch);
             (segments, bands) = ((pitch - 1) / Segment + 1, (rows - 1) / Band + 1);
-            (matrix, padded) = (backend.Allocate((long)rows * pitch), backend.Allocate(pitch));
-            partials = backend.Allocate(Math.Max((long)rows * segments * Matrix.Lanes, (long)bands * columns));
+            matrix = backend.Allocate(source.Entries.Values.Length);
+            (paddedX, paddedY) = (backend.Allocate(pitch), backend.Allocate(matrix.Length / pitch));
+            partials = backend.Allocate(Math.Max((long)rows * segments * Line, (long)bands * columns));
             Load(source.Entries);
         }
 
@@ -60,30 +64,30 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
 
         public override void Apply(Field<T> x, Field<T> y)
         {
-            Backend.Copy(x, padded.Slice(0, columns));
-            Backend.Run(new(Matrix.Lanes, segments, Batch: rows), new AlongRows(matrix, padded, partials, pitch));
-            Backend.RunScalar(new(rows), new Total(partials, y, segments * Matrix.Lanes, 1, segments * Matrix.Lanes));
+            Backend.Copy(x, paddedX.Slice(0, columns));
+            Backend.Run(new(Line, segments, Batch: rows), new AlongRows(matrix, paddedX, partials, pitch, Line));
+            Backend.RunScalar(new(rows), new Total(partials, y, segments * Line, 1, segments * Line));
         }
 
         public override void Adjoint(Field<T> y, Field<T> x)
         {
-            Backend.Run(new(columns, bands), new DownColumns(matrix, y, partials, rows, pitch));
+            Backend.Copy(y, paddedY.Slice(0, rows));
+            Backend.Run(new(columns, bands), new DownColumns(matrix, paddedY, partials, rows, pitch));
             Backend.Run(new(columns), new Total(partials, x, 1, columns, bands));
         }
 
-        private readonly struct AlongRows(Field<T> a, Field<T> x, Field<T> partials, int pitch) : IKernel<T>
+        private readonly struct AlongRows(Field<T> a, Field<T> x, Field<T> partials, int pitch, int step) : IKernel<T>
         {
             [MethodImpl(AggressiveInlining)]
             void IKernel<T>.Apply<V, S>(ref S site)
             {
-                const int Step = Matrix.Lanes;
                 long row = (long)site.Slice * pitch;
                 int j = site.Row * Segment + site.Column, end = Math.Min((site.Row + 1) * Segment, pitch);
                 V even = V.Zero, odd = V.Zero;
-                for (; j + Step < end; j += 2 * Step)
+                for (; j + step < end; j += 2 * step)
                 {
                     even = V.MultiplyAdd(site.LoadAt(a, row + j), site.LoadAt(x, j), even);
-                    odd = V.MultiplyAdd(site.LoadAt(a, row + j + Step), site.LoadAt(x, j + Step), odd);
+                    odd = V.MultiplyAdd(site.LoadAt(a, row + j + step), site.LoadAt(x, j + step), odd);
                 }
                 if (j < end)
                 {
@@ -98,13 +102,19 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
             [MethodImpl(AggressiveInlining)]
             void IKernel<T>.Apply<V, S>(ref S site)
             {
-                V sum = V.Zero;
-                for (int i = site.Row * Band, end = Math.Min(i + Band, rows); i < end; i++)
+                V even = V.Zero, odd = V.Zero;
+                long i = site.Row * Band, end = Math.Min(site.Row * Band + Band, rows), step = pitch;
+                for (long at = i * step + site.Column; i < end; i += Tile.Size, at += Tile.Size * step)
                 {
-                    sum = V.MultiplyAdd(site.LoadAt(a, (long)i * pitch + site.Column), V.Of(site.Read(y, i)), sum);
+                    even += Share<V, S>(ref site, at, i) + Share<V, S>(ref site, at + 2 * step, i + 2);
+                    odd += Share<V, S>(ref site, at + step, i + 1) + Share<V, S>(ref site, at + 3 * step, i + 3);
                 }
-                site.Store(partials, 0, sum);
+                site.Store(partials, 0, even + odd);
             }
+
+            [MethodImpl(AggressiveInlining)]
+            private V Share<V, S>(ref S site, long at, long row) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+                site.LoadAt(a, at) * V.Of(site.Read(y, row));
         }
 
         private readonly struct Total(Field<T> partials, Field<T> target, int across, int along, int count) : IKernel<T>

@@ -4,15 +4,19 @@ namespace GpuAdmm.Splitting;
 
 /// <summary>
 /// The lasso on a dense matrix of many columns. ADMM solves it on the columns in use and on those that most want to join them,
-/// so the factorisations stay small. The duality gap of the whole problem decides when to stop.
+/// so its linear solves stay small. The duality gap of the whole problem decides when to stop.
 /// </summary>
 internal sealed class WorkingSets<T>(Composite<T> whole, SparseGap<T> gap, Function loss, SolveOptions options, Device device)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int FewestColumns = 64;
+    private const int FewestColumns = 64, TrialSteps = 100;
 
     private readonly Matrix matrix = whole.Terms[0].Map.Source.Tabulate();
     private double? penalty = options.Penalty;
+
+    // With well-conditioned columns, two steps of conjugate gradients do as well as a factorisation at a third of the cost.
+    // They are tried until a round fails to converge by them.
+    private bool triesIterating = options is { LinearSolve: LinearSolve.Auto, InnerIterations: null };
 
     public static bool Suit(Composite<T> problem, SolveOptions options) => options.Method == Method.Auto
         && problem.Terms[0] is { Function.Quadratic: not null, Map.Source: DenseMatrix { Columns: > 4 * FewestColumns } };
@@ -53,11 +57,29 @@ internal sealed class WorkingSets<T>(Composite<T> whole, SparseGap<T> gap, Funct
         var part = Problem.Minimize(Function.L1(gap.Weight)).Plus(loss, new DenseMatrix(matrix.SelectColumns(columns)))
             .Bind(backend, backend.Store([.. columns.Select(j => x[j])]));
         var settings = options with { Tolerance = tolerance, MaxIterations = steps, Penalty = penalty };
+        bool isTrial = triesIterating && columns.Length > 4 * FewestColumns;
+        if (isTrial)
+        {
+            settings = settings with
+            {
+                LinearSolve = LinearSolve.ConjugateGradients,
+                InnerIterations = 2,
+                MaxIterations = Math.Min(steps, TrialSteps),
+            };
+        }
         var judge = new SparseGap<T>(part, gap.Data, gap.Weight);
         // At the optimum the multiplier of w‖x‖₁ is −Aᵀ(Ax − b).
-        judge.Measure(part.X);
+        double start = judge.Measure(part.X).Objective;
         backend.Set(part.F.Multiplier, new(-1, judge.Correlations));
         var report = Methods.Run(part, settings, judge.Measure, null, cancellation);
+        if (isTrial && report.Status != Status.Converged)
+        {
+            triesIterating = false;
+            if (!(report.Objective <= start))
+            {
+                return report with { Status = Status.IterationLimit };
+            }
+        }
         penalty = part.F.Penalty;
         foreach (var (j, value) in columns.Zip(backend.Read(part.Solution)))
         {
