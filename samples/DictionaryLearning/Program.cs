@@ -3,13 +3,19 @@
 using GpuAdmm;
 using GpuAdmm.Splitting;
 
-const int Length = 24, Atoms = 5, Signals = 200, Rounds = 12;
-const double Weight = 1.5;
+const int Length = 24, Atoms = 5, Signals = 200, Rounds = 15;
+const double Weight = 2;
 
 var random = new Random(1);
 double[][] truth = [.. Enumerable.Range(0, Atoms).Select(_ => RandomAtom())];
 double[][] signals = [.. Enumerable.Range(0, Signals).Select(_ => RandomSignal())];
-double[][] atoms = [.. Enumerable.Range(0, Atoms).Select(_ => RandomAtom())];
+
+// The problem is not convex, so the start matters: signals with their spikes cut off, as unlike each other as possible.
+double[][] candidates = [.. signals.Select(Clip).Select(Normalise)], atoms = [candidates[0]];
+while (atoms.Length < Atoms)
+{
+    atoms = [.. atoms, candidates.MinBy(candidate => atoms.Max(atom => Math.Abs(Dot(atom, candidate))))!];
+}
 
 double match = 0;
 Console.WriteLine("round  objective  worst match");
@@ -17,16 +23,7 @@ for (int round = 1; round <= Rounds; round++)
 {
     var (codes, objective) = Fit(Transpose(atoms), signals, Weight);
     var (rows, _) = Fit(codes, Transpose(signals), 0);
-    atoms = [.. Transpose(rows).Select(atom => Dot(atom, atom) > 1e-6 ? Normalise(atom) : RandomAtom())];
-
-    // An atom that is hardly used starts afresh, from the residual with the largest median, which outliers cannot sway.
-    double[] uses = [.. Transpose(codes).Select(weights => weights.Sum(Math.Abs))];
-    if (uses.Min() < 0.5 * uses.Average())
-    {
-        double[] worst = signals.Zip(codes, (signal, code) => signal.Zip(rows, (y, row) => y - Dot(row, code)).ToArray())
-            .MaxBy(residual => residual.Select(Math.Abs).Order().ElementAt(Length / 2))!;
-        atoms[Array.IndexOf(uses, uses.Min())] = Normalise([.. worst.Select(value => (double)Math.Sign(value))]);
-    }
+    atoms = [.. Transpose(rows).Select((atom, k) => Dot(atom, atom) > 0 ? Normalise(atom) : atoms[k])];
 
     // The cosine between each true atom and the learnt one nearest to it.
     match = truth.Min(wanted => atoms.Max(atom => Math.Abs(Dot(atom, wanted))));
@@ -49,11 +46,17 @@ double[] RandomAtom() => Normalise([.. Enumerable.Range(0, Length).Select(_ => U
 double[] RandomSignal()
 {
     double[] first = truth[random.Next(Atoms)], second = truth[random.Next(Atoms)];
-    double a = Uniform(2), b = Uniform(2);
+    double a = 1.5 + Uniform(0.5), b = Uniform(1);
     return [.. first.Zip(second, (u, v) => a * u + b * v + (random.Next(20) == 0 ? Uniform(5) : Uniform(0.01)))];
 }
 
 double Uniform(double reach) => reach * (2 * random.NextDouble() - 1);
+
+static double[] Clip(double[] signal)
+{
+    double limit = 2 * signal.Select(Math.Abs).Order().ElementAt(Length / 2);
+    return [.. signal.Select(value => Math.Clamp(value, -limit, limit))];
+}
 
 static double Dot(double[] x, double[] y) => x.Zip(y, (u, v) => u * v).Sum();
 

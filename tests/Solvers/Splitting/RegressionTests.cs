@@ -48,6 +48,18 @@ public class RegressionTests
         Assert.Contains(0, x);
     }
 
+    [Theory]
+    [InlineData(1e-8)]
+    [InlineData(1e8)]
+    public void TheUnitsOfTheDataDoNotMatter(double unit)
+    {
+        var reference = ReferenceCases.Matrix("robust-regression");
+        var a = Operator.Dense<double>(reference.Numbers("matrix"), 30, 10);
+        var report = Regression.Robust<double>(a, Times(unit, reference.Numbers("data")), 0.5, new double[10]);
+        Assert.Equal(1, report.Objective / unit / reference.Number("objective"), 1e-6);
+        Assert.InRange(report.Iterations, 1, 1000);
+    }
+
     [Fact]
     public void WithoutAWeightTheFitsAreTheMeanAndTheMedian()
     {
@@ -56,6 +68,12 @@ public class RegressionTests
         Assert.Equal(Status.Converged, Regression.Lasso<double>(ones, b, 0, mean).Status);
         Assert.Equal(Status.Converged, Regression.Robust<double>(ones, b, 0, median).Status);
         AssertClose([20, 3], [mean[0], median[0]], 1e-4);
+
+        // An exact fit leaves no force by which to scale the residual.
+        double[] truth = Noise(5, 1), x = new double[5], y = new double[5];
+        Assert.Equal(Status.Converged, Regression.Lasso<double>(Dense(9, 5, 2), Dense(9, 5, 2).Of(truth), 0, x).Status);
+        Assert.Equal(Status.Converged, Regression.Robust<double>(Dense(9, 5, 2), Dense(9, 5, 2).Of(truth), 0, y).Status);
+        AssertClose([.. truth, .. truth], [.. x, .. y]);
     }
 
     [Fact]

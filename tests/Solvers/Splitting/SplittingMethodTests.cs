@@ -48,6 +48,19 @@ public class SplittingMethodTests
     }
 
     [Theory]
+    [InlineData(Method.BregmanOperatorSplitting)]
+    [InlineData(Method.NearCirculant)]
+    public void ALinearisedMaskNeitherStopsEarlyNorDiverges(Method method)
+    {
+        var mask = Operator.Mask([.. Noise(1600, 1).Select(v => v > 0.4)]);
+        var problem = Problem.Minimize(Function.Zero).Plus(Function.Point(mask.Of(Noise(1600, 2))), mask)
+            .Plus(Function.GroupL21(1, 2), Operator.Gradient(new(40, 40)));
+        var report = problem.Solve<float>(new float[1600], new() { Method = method });
+        Assert.Equal(Status.Converged, report.Status);
+        Assert.Equal(1, report.Objective / problem.Solve<float>(new float[1600]).Objective, 1e-3);
+    }
+
+    [Theory]
     [InlineData(LinearSolve.Factorization, null)]
     [InlineData(LinearSolve.ConjugateGradients, null)]
     [InlineData(LinearSolve.GaussSeidel, 1)]

@@ -15,11 +15,13 @@ internal sealed class CirculantMajoriser<T> : LinearSolver<T> where T : unmanage
     public CirculantMajoriser(NormalMatrix<T> matrix)
     {
         this.matrix = matrix;
-        spectrum = matrix.Grid is not null && !matrix.In(Basis.Cosine).IsGuess ? matrix.In(Basis.Cosine) : matrix.In(Basis.Fourier);
+        spectrum = matrix.Spectra().FirstOrDefault(each => each.FlatCount == 0) ?? matrix.Spectra().MinBy(each => each.FlatCount)!;
         (lanczos, work) = (new(matrix.Backend, matrix.Length), matrix.Backend.Allocate(matrix.Length));
     }
 
     public override bool IsCostlyToChange => !spectrum.IsExact;
+
+    public override bool Linearises(BoundOperator<T> map) => spectrum.Linearises(map);
 
     public override void Solve(ReadOnlySpan<double> weights, Field<T> r, Field<T> x)
     {

@@ -9,6 +9,9 @@ internal abstract class LinearSolver<T> where T : unmanaged, IFloatingPointIeee7
     /// <summary>Whether a change of the weights costs far more than a solve.</summary>
     public virtual bool IsCostlyToChange => false;
 
+    /// <summary>Whether it solves with a multiple of I in place of this operator's KᵀK.</summary>
+    public virtual bool Linearises(BoundOperator<T> map) => false;
+
     /// <summary>x += H⁻¹r, with one weight for each operator. It may overwrite r.</summary>
     public abstract void Solve(ReadOnlySpan<double> weights, Field<T> r, Field<T> x);
 

@@ -10,6 +10,7 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
     private readonly Backend<T> backend;
     private readonly Diagonaliser<T> basis;
     private readonly Dictionary<int, (Field<T> Values, bool IsExact)> symbols = [];
+    private readonly HashSet<BoundOperator<T>> flat = [];
     private readonly Field<T> inverse;
     private double[] inverted = [];
     private bool isRoot;
@@ -37,11 +38,20 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
             basis.Filter(claim, values);
             var probed = backend.Compare(truth, claim);
             bool isExact = probed.Distance <= 1000 * Precision<T>.Epsilon * probed.First;
-            if (!isExact && offered is null && kind != Basis.Fourier)
+            if (!isExact && offered is null)
             {
-                // The measurement means nothing, and the mean eigenvalue is the best that is known.
-                Fill(values, backend.Dot(truth, matrix.Probe) / backend.Dot(matrix.Probe, matrix.Probe));
-                IsGuess = true;
+                var plain = backend.Compare(truth, matrix.Probe);
+                double mean = plain.Dot / (plain.Second * plain.Second);
+                if (kind == Basis.Fourier && probed.Distance * probed.Distance < plain.First * plain.First - mean * plain.Dot)
+                {
+                    // Where the symbol is 0, the operator itself need not be.
+                    backend.Shift(values, 0.01 * mean);
+                }
+                else
+                {
+                    // The mean eigenvalue does better than the measurement.
+                    Flatten(i, values, mean);
+                }
             }
             symbols[i] = (values, isExact);
         }
@@ -51,8 +61,10 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
 
     public bool IsExact => ExactCount == symbols.Count;
 
-    /// <summary>Whether some operator is stood for by a mere constant.</summary>
-    public bool IsGuess { get; }
+    /// <summary>How many operators are stood for by a mere constant.</summary>
+    public int FlatCount => flat.Count;
+
+    public override bool Linearises(BoundOperator<T> map) => flat.Contains(map);
 
     public bool Diagonalises(int index) => !symbols.TryGetValue(index, out var symbol) || symbol.IsExact;
 
@@ -61,7 +73,7 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
     {
         foreach (var (i, symbol) in symbols.Where(entry => !entry.Value.IsExact))
         {
-            Fill(symbol.Values, slack * Math.Pow(matrix.Operators[i].Source.NormBound, 2));
+            Flatten(i, symbol.Values, slack * Math.Pow(matrix.Operators[i].Source.NormBound, 2));
         }
     }
 
@@ -93,6 +105,12 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
         {
             backend.Add(target, weights[i], symbols[i].Values);
         }
+    }
+
+    private void Flatten(int index, Field<T> symbol, double value)
+    {
+        Fill(symbol, value);
+        flat.Add(matrix.Operators[index]);
     }
 
     private void Fill(Field<T> target, double value)

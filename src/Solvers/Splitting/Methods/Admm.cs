@@ -26,6 +26,8 @@ internal class Admm<T> : Iteration<T> where T : unmanaged, IFloatingPointIeee754
 
     protected override bool IsCostlyToChange => Subproblem.IsCostlyToChange;
 
+    protected override bool Linearises(Term<T> term) => Subproblem.Linearises(term);
+
     protected override void Advance()
     {
         Subproblem.Solve();

@@ -26,16 +26,13 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
 
     protected Term<T>[] Terms => problem.Splits;
 
-    /// <summary>Whether x moves by a gradient step instead of a solve.</summary>
-    protected virtual bool IsExplicit => false;
-
     protected virtual bool IsCostlyToChange => false;
 
     public void Step()
     {
         if (Steps++ == 0 && Adapts)
         {
-            balancer = new(problem, IsExplicit);
+            balancer = new(problem, [.. Terms.Select(Linearises)]);
         }
         Advance();
     }
@@ -61,6 +58,9 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
 
     /// <summary>One step of the recurrence.</summary>
     protected abstract void Advance();
+
+    /// <summary>Whether the term moves x by a gradient step instead of a solve.</summary>
+    protected virtual bool Linearises(Term<T> term) => false;
 
     /// <summary>Rebuilds the method's own state from the terms' y and p, after a change of penalty.</summary>
     protected virtual void Resume() { }

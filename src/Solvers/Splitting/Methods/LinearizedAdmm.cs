@@ -13,6 +13,4 @@ internal sealed class LinearizedAdmm<T> : Admm<T> where T : unmanaged, IFloating
             Subproblem.StepSize = RequireStep(step, 1 / Subproblem.Stiffness, nameof(options.StepSize), "1 / sum of penalty * norm^2");
         }
     }
-
-    protected override bool IsExplicit => true;
 }

@@ -22,6 +22,8 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
 
     protected override bool IsCostlyToChange => metric.IsCostlyToChange;
 
+    protected override bool Linearises(Term<T> term) => metric.Linearises(term.Map);
+
     protected override void Advance()
     {
         Backend.Clear(ahead);

@@ -33,9 +33,9 @@ internal sealed class Pdhg<T> : Iteration<T> where T : unmanaged, IFloatingPoint
 
     public override bool Adapts => base.Adapts && convexity == 0;
 
-    protected override bool IsExplicit => true;
-
     private double Stiffness => Terms.Length > 0 ? Terms.Sum(term => term.Penalty * term.Bound) : 1;
+
+    protected override bool Linearises(Term<T> term) => true;
 
     protected override void Advance()
     {

@@ -5,16 +5,16 @@ namespace GpuAdmm.Splitting;
 /// way covered since the last change stands in for the way still to go.
 /// </summary>
 /// <param name="problem">The arranged problem.</param>
-/// <param name="isExplicit">Whether the method steps in x without a solve, so that ‖K‖·‖Δx‖ takes the place of ‖Δy‖.</param>
-internal sealed class Balancer<T>(Composite<T> problem, bool isExplicit) where T : unmanaged, IFloatingPointIeee754<T>
+/// <param name="isLinearised">For each split term, whether ‖K‖·‖Δx‖ takes the place of ‖Δy‖.</param>
+internal sealed class Balancer<T>(Composite<T> problem, bool[] isLinearised) where T : unmanaged, IFloatingPointIeee754<T>
 {
     // How far one change may go, and how far a term's ρ‖K‖² may stray from the common value.
     private const double LargestChange = 10, Spread = 100;
 
-    private readonly Backend<T> backend = problem.Backend;
-    private readonly Field<T> x = isExplicit ? problem.Backend.Clone(problem.X) : default;
-    private readonly (Field<T> Split, Field<T> Multiplier)[] marks = Array.ConvertAll(
-        problem.Splits, term => (isExplicit ? default : problem.Backend.Clone(term.Split), problem.Backend.Clone(term.Multiplier)));
+    private readonly Term<T>[] terms = problem.Splits;
+    private readonly Mark? x = isLinearised.Contains(true) ? new(problem.Backend, problem.X) : null;
+    private readonly Mark[] multipliers = [.. problem.Splits.Select(term => new Mark(problem.Backend, term.Multiplier))];
+    private readonly Mark?[] splits = [.. problem.Splits.Select((term, i) => isLinearised[i] ? null : new Mark(problem.Backend, term.Split))];
 
     // The total of |log factor| is bounded, so the penalties settle and the convergence theory applies.
     private double budget = 100;
@@ -22,42 +22,51 @@ internal sealed class Balancer<T>(Composite<T> problem, bool isExplicit) where T
     /// <summary>Moves the penalties, unless every factor is below the threshold, and says whether it did.</summary>
     public bool Rebalance(double threshold)
     {
-        var terms = problem.Splits;
-        double[] primal = new double[terms.Length], dual = new double[terms.Length], change = new double[terms.Length];
-        double moved = isExplicit ? Advance(problem.X, x) : 0;
-        for (int i = 0; i < terms.Length; i++)
-        {
-            double norm = Math.Sqrt(Gain(terms[i]));
-            primal[i] = isExplicit ? moved : Advance(terms[i].Split, marks[i].Split) / norm;
-            dual[i] = Advance(terms[i].Multiplier, marks[i].Multiplier) * norm;
-        }
+        Mark[] marks = [.. multipliers.Concat(splits).Append(x).OfType<Mark>()];
+        Array.ForEach(marks, mark => mark.Advance());
+        double[] gains = [.. terms.Select((term, i) => isLinearised[i] ? term.Bound : term.Gain)];
+        double[] primal = [.. gains.Select((gain, i) => splits[i]?.Distance / Math.Sqrt(gain) ?? x!.Distance)];
+        double[] dual = [.. gains.Select((gain, i) => multipliers[i].Distance * Math.Sqrt(gain))];
         double common = Math.Sqrt(dual.Sum(d => d * d) / primal.Sum(d => d * d));
-        for (int i = 0; i < terms.Length; i++)
-        {
-            double own = dual[i] / primal[i], ideal = double.IsNaN(own) ? common : Math.Clamp(own, common / Spread, common * Spread);
-            double half = Math.Log(ideal / (terms[i].Penalty * Gain(terms[i]))) / 2;
-            change[i] = terms[i].IsPenaltyFixed || double.IsNaN(half) ? 0 : Math.Clamp(half, -Math.Log(LargestChange), Math.Log(LargestChange));
-        }
-        double largest = change.Select(Math.Abs).DefaultIfEmpty().Max();
-        if (largest <= Math.Log(threshold) || largest > budget)
+        double[] factors = [.. terms.Select((term, i) => Factor(term, gains[i], dual[i] / primal[i], common))];
+        double largest = factors.Select(factor => Math.Abs(Math.Log(factor))).DefaultIfEmpty().Max();
+        if (largest <= Math.Log(threshold) || largest > budget || marks.All(mark => mark.IsSettled))
         {
             return false;
         }
         budget -= largest;
         for (int i = 0; i < terms.Length; i++)
         {
-            terms[i].Penalty *= Math.Exp(change[i]);
+            terms[i].Penalty *= factors[i];
         }
         return true;
     }
 
-    private double Gain(Term<T> term) => isExplicit ? term.Bound : term.Gain;
-
-    // The distance from the mark, which then moves up. Rounding does not count as movement.
-    private double Advance(Field<T> now, Field<T> mark)
+    // Half of the way to the ideal, on a logarithmic scale.
+    private static double Factor(Term<T> term, double gain, double own, double common)
     {
-        var apart = backend.Compare(now, mark);
-        backend.Copy(now, mark);
-        return apart.Distance > 16 * Precision<T>.Epsilon * apart.First ? apart.Distance : 0;
+        double ideal = double.IsNaN(own) ? common : Math.Clamp(own, common / Spread, common * Spread);
+        double factor = Math.Sqrt(ideal / (term.Penalty * gain));
+        return term.IsPenaltyFixed || double.IsNaN(factor) ? 1 : Math.Clamp(factor, 1 / LargestChange, LargestChange);
+    }
+
+    /// <summary>Where a field last stood.</summary>
+    private sealed class Mark(Backend<T> backend, Field<T> watched)
+    {
+        private readonly Field<T> last = backend.Clone(watched);
+
+        /// <summary>How far it had moved at the last look. Rounding does not count.</summary>
+        public double Distance { get; private set; }
+
+        /// <summary>Whether that was too near to rounding to steer by.</summary>
+        public bool IsSettled { get; private set; }
+
+        public void Advance()
+        {
+            var apart = backend.Compare(watched, last);
+            double rounding = 4 * Precision<T>.Epsilon * apart.First;
+            (Distance, IsSettled) = (apart.Distance > rounding ? apart.Distance : 0, apart.Distance <= 100 * rounding);
+            backend.Copy(watched, last);
+        }
     }
 }

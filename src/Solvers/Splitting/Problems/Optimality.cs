@@ -22,7 +22,11 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
     {
         var now = HasGap ? Gap() : Residuals();
         double size = backend.Norm(problem.X);
-        firstSize = firstSize > 0 ? firstSize : size;
+        if (firstSize == 0)
+        {
+            // x may still be next to 0, so the multipliers have a say in the scale.
+            firstSize = size + problem.Splits.Sum(term => backend.Norm(term.Multiplier) / (term.Penalty * Math.Sqrt(term.Gain)));
+        }
         bool hasDiverged = !double.IsFinite(size) || double.IsNaN(now.Error) || size > 1e12 * firstSize;
         return hasDiverged ? now with { Verdict = Status.Diverged } : now;
     }
@@ -55,7 +59,7 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
 
     private Measurement Residuals()
     {
-        double objective = 0, primal = 0, forces = 0;
+        double objective = 0, primal = 0, forces = 0, rounding = 0;
         backend.Clear(force);
         foreach (var term in problem.All)
         {
@@ -69,14 +73,14 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
             var p = Subgradient(term, image);
             var (size, apart) = (backend.Norm(p), backend.Compare(image, term.Role == Role.Split ? term.Split : image));
             double weight = term.Role == Role.Folded ? term.Function.Quadratic!.Value.Weight : term.Penalty;
-            // The last scale of each residual serves where the others vanish at the optimum.
+            // The multiplier gives each residual a scale where the others vanish at the optimum.
             primal = Math.Max(primal, Ratio(apart.Distance, Math.Max(Math.Max(apart.First, apart.Second), 0.01 * size / weight)));
             term.Map.Adjoint(p, problem.Work);
             backend.Add(force, 1, problem.Work);
-            double floor = Math.Sqrt(term.Gain) * Math.Max(0.01 * size, Math.Cbrt(Precision<T>.Epsilon) * weight * apart.First);
-            forces = Math.Max(forces, Math.Max(backend.Norm(problem.Work), floor));
+            forces = Math.Max(forces, Math.Max(backend.Norm(problem.Work), 0.01 * Math.Sqrt(term.Gain) * size));
+            rounding += 2 * Precision<T>.Epsilon * weight * Math.Sqrt(term.Gain) * apart.First;
         }
-        double dual = Ratio(backend.Norm(force), forces);
+        double dual = Ratio(Math.Max(backend.Norm(force) - rounding, 0), forces);
         bool isStuck = primal > 0.9 * lastPrimal && primal > Math.Sqrt(Precision<T>.Epsilon);
         lastPrimal = primal;
         return new(objective, Math.Max(primal, dual), IsGap: false, Verdict: isStuck && IsInfeasible() ? Status.Infeasible : null);

@@ -27,17 +27,28 @@ internal sealed class SparseGap<T>(Composite<T> problem, double[] data, double w
         return Measurement.OfGap(objective, objective + backend.Dot(p, x) / Math.Max(1, backend.Peak(p)));
     }
 
-    public Measurement Measure() => Measure(problem.Solution);
+    public Measurement Measure()
+    {
+        if (loss.Role == Role.Folded)
+        {
+            UseResidual();
+        }
+        return Measure(problem.Solution);
+    }
 
+    /// <summary>Makes Ax − b the squared loss's multiplier.</summary>
+    public void UseResidual()
+    {
+        loss.Map.Apply(problem.X, image);
+        backend.Set(loss.Multiplier, 1, image, -1, b);
+    }
+
+    /// <summary>The gap between this x and the loss's multiplier.</summary>
     public Measurement Measure(Field<T> x)
     {
         loss.Map.Apply(x, image);
         double objective = problem.F.Function.Value(x) + loss.Function.Value(image);
         var p = loss.Multiplier;
-        if (loss.Function.Quadratic is not null)
-        {
-            backend.Set(p = image, 1, image, -1, b);
-        }
         loss.Map.Adjoint(p, Correlations);
         double shrink = weight / Math.Max(weight, backend.Peak(Correlations));
         var products = backend.Compare(p, b);

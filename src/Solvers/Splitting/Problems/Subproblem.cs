@@ -34,6 +34,9 @@ internal sealed class Subproblem<T> where T : unmanaged, IFloatingPointIeee754<T
     /// <summary>Σ wᵢ‖Kᵢ‖², which bounds H.</summary>
     public double Stiffness => terms.Sum(term => Weight(term) * term.Bound);
 
+    /// <summary>Whether the step has a multiple of I in place of this term's KᵀK.</summary>
+    public bool Linearises(Term<T> term) => solver?.Linearises(term.Map) ?? term.Map.Source.Tightness is null;
+
     /// <summary>Finds x, and brings the images up to date. A tilt q adds −⟨q, x⟩ to what is minimised.</summary>
     public void Solve(Field<T>? tilt = null)
     {

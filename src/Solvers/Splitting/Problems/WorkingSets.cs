@@ -26,6 +26,7 @@ internal sealed class WorkingSets<T>(Composite<T> whole, SparseGap<T> gap, Funct
         double tolerance = options.ToleranceFor<T>(), before = double.PositiveInfinity;
         double[] x = whole.Backend.Read(whole.X);
         var (steps, size, inner) = (0, FewestColumns, Status.Converged);
+        gap.UseResidual();
         while (true)
         {
             var now = gap.Measure(whole.X);
@@ -69,6 +70,7 @@ internal sealed class WorkingSets<T>(Composite<T> whole, SparseGap<T> gap, Funct
         }
         var judge = new SparseGap<T>(part, gap.Data, gap.Weight);
         // At the optimum the multiplier of w‖x‖₁ is −Aᵀ(Ax − b).
+        judge.UseResidual();
         double start = judge.Measure(part.X).Objective;
         backend.Set(part.F.Multiplier, new(-1, judge.Correlations));
         var report = Methods.Run(part, settings, judge.Measure, null, cancellation);
@@ -81,6 +83,7 @@ internal sealed class WorkingSets<T>(Composite<T> whole, SparseGap<T> gap, Funct
             }
         }
         penalty = part.F.Penalty;
+        whole.Backend.Write(backend.Read(part.Terms[0].Multiplier), whole.Terms[0].Multiplier);
         foreach (var (j, value) in columns.Zip(backend.Read(part.Solution)))
         {
             x[j] = value;
