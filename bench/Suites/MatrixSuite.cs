@@ -12,7 +12,8 @@ internal sealed class MatrixSuite() : Suite("matrices", "The lasso beside scikit
         var random = new Random(1);
         double[] entries = [.. Enumerable.Range(0, rows * columns).Select(_ => Normal(random) / Math.Sqrt(rows))];
         double[] truth = [.. Enumerable.Range(0, columns).Select(j => j % 40 == 0 ? Normal(random) : 0)];
-        double[] b = [.. Operator.Dense<double>(entries, rows, columns).Apply<double>(truth).Select(y => y + 0.05 * Normal(random))];
+        double[] b =
+            [.. Operator.Dense<double>(entries, rows, columns).Apply<double>(truth).Select(y => y + 0.05 * Normal(random))];
 
         var products = new Table("product", "precision", "gpu-admm", "NumPy", "speed");
         AddProducts(session, products, entries, rows, "double");
@@ -34,7 +35,8 @@ internal sealed class MatrixSuite() : Suite("matrices", "The lasso beside scikit
             Report Solve()
             {
                 Array.Clear(x);
-                return Regression.Lasso(Operator.Dense<double>(entries, rows, columns), b, share * largest, x.AsSpan(), device: Device.Cpu);
+                return Regression.Lasso(Operator.Dense<double>(entries, rows, columns), b, share * largest, x.AsSpan(),
+                    device: Device.Cpu);
             }
             var report = Solve();
             if (report.Status != Status.Converged)
@@ -42,9 +44,11 @@ internal sealed class MatrixSuite() : Suite("matrices", "The lasso beside scikit
                 throw new InvalidOperationException($"The lasso ended as {report.Status}.");
             }
             // The peer need come only as near as our own certificate promises, and stops as early as hindsight allows.
-            var tolerance = python?.Call("matrices", "loosest_tolerance", a, data, share * largest, report.Objective * (1 + 1e-6)).Value;
+            var tolerance = python?.Call("matrices", "loosest_tolerance", a, data, share * largest, report.Objective * (1 + 1e-6))
+                .Value;
             double[] seconds = session.Time(
-                Timing.Of(() => Solve()), python?.Timed("matrices", "lasso", a, data, share * largest, tolerance!.Value.GetDouble()));
+                Timing.Of(() => Solve()),
+                    python?.Timed("matrices", "lasso", a, data, share * largest, tolerance!.Value.GetDouble()));
             table.Add(share, x.Count(value => value != 0), report.Iterations, Table.Time(seconds[0]), Table.Time(seconds[1]),
                 Table.Ratio(seconds[1] / seconds[0]));
         }

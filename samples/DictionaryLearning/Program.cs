@@ -37,7 +37,8 @@ static (double[][] Solutions, double Objective) Fit(double[][] matrix, double[][
     var a = Operator.Dense<double>([.. matrix.SelectMany(row => row)], matrix.Length, Atoms);
     double[][] solutions = [.. targets.Select(_ => new double[Atoms])];
     var options = new SolveOptions { Tolerance = 1e-4 };
-    double objective = targets.Zip(solutions, (b, x) => Regression.Robust<double>(a, b, weight, x, options, Device.Cpu).Objective).Sum();
+    double objective = targets.Zip(solutions, (b, x) => Regression.Robust<double>(a, b, weight, x, options, Device.Cpu).Objective)
+        .Sum();
     return (solutions, objective);
 }
 

@@ -25,7 +25,9 @@ internal static class Check
         return values.ToArray();
     }
 
-    /// <summary>A back end for one product or one proximal map, which never repays a GPU's start-up unless it is asked for.</summary>
+    /// <summary>
+    /// A back end for one product or one proximal map, which never repays a GPU's start-up unless it is asked for.
+    /// </summary>
     public static Backend<T> Open<T>(Device? device) where T : unmanaged, IFloatingPointIeee754<T> =>
         typeof(T) == typeof(float) || typeof(T) == typeof(double)
             ? (device ?? Device.Cpu).Resolve<T>(0, 0, out _).Open<T>()

@@ -70,7 +70,9 @@ public enum Method
 /// <summary>How a method solves with Σ ρᵢKᵢᵀKᵢ.</summary>
 public enum LinearSolve
 {
-    /// <summary>A transform if one is exact, a factorisation if the matrix is small enough, or else conjugate gradients.</summary>
+    /// <summary>
+    /// A transform if one is exact, a factorisation if the matrix is small enough, or else conjugate gradients.
+    /// </summary>
     Auto,
 
     /// <summary>The DCT or the FFT. It is refused unless a probe finds every operator diagonal there.</summary>

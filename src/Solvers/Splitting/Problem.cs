@@ -91,7 +91,8 @@ public sealed class Problem
         if (coupling is var (a, g, b, data))
         {
             var y = unknowns.Slice(a.Columns, b.Columns);
-            bound.Add(new(backend, new Postcomposition<T>(backend, g.Bind(backend), b.Bind(backend), backend.Store(data), y), a.Bind(backend)));
+            var master = new Postcomposition<T>(backend, g.Bind(backend), b.Bind(backend), backend.Store(data), y);
+            bound.Add(new(backend, master, a.Bind(backend)));
         }
         return new(backend, unknowns.Slice(0, Length ?? unknowns.Length), f.Bind(backend), [.. bound]);
     }

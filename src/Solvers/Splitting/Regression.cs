@@ -9,7 +9,9 @@ namespace GpuAdmm.Splitting;
 /// </summary>
 public static class Regression
 {
-    /// <summary>Minimises ‖x‖₁ subject to Ax = b. Rows may depend on each other; if the data then conflict, the status says so.</summary>
+    /// <summary>
+    /// Minimises ‖x‖₁ subject to Ax = b. Rows may depend on each other; if the data then conflict, the status says so.
+    /// </summary>
     public static Report BasisPursuit<T>(
         Operator a, ReadOnlySpan<T> b, Span<T> x, SolveOptions? options = null, Device? device = null,
         IProgress<SolveProgress>? progress = null, CancellationToken cancellation = default)
@@ -22,7 +24,8 @@ public static class Regression
         return problem.Solve(x, device, (bound, _) =>
         {
             StartWell(bound, data);
-            return Methods.Run(bound, options ?? new(), projects ? () => SparseGap<T>.OfPursuit(bound) : null, progress, cancellation);
+            Func<Measurement>? gap = projects ? () => SparseGap<T>.OfPursuit(bound) : null;
+            return Methods.Run(bound, options ?? new(), gap, progress, cancellation);
         });
     }
 
@@ -66,7 +69,8 @@ public static class Regression
         var misfit = Function.SquaredL2(1, Data(a, b));
         Check.That(analysis.Columns == a.Columns, nameof(analysis), $"A has {a.Columns} columns, but T has {analysis.Columns}.");
         var problem = a is Identity ? Problem.Minimize(misfit) : Problem.Minimize(Function.Zero).Plus(misfit, a);
-        return problem.Plus(Function.L1(weight), analysis).Solve(x, options, device, progress, cancellation) with { Weight = weight };
+        return problem.Plus(Function.L1(weight), analysis)
+            .Solve(x, options, device, progress, cancellation) with { Weight = weight };
     }
 
     private static Report Fit<T>(

@@ -24,7 +24,8 @@ public sealed record SolveOptions
     public double? Relaxation
     {
         get;
-        init => field = value is { } given ? Require.That(given is > 0 and <= 2, given, nameof(Relaxation), "between 0 and 2") : null;
+        init => field = value is not { } given ? null
+            : Require.That(given is > 0 and <= 2, given, nameof(Relaxation), "between 0 and 2");
     }
 
     /// <summary>
@@ -36,7 +37,9 @@ public sealed record SolveOptions
     /// <summary>The steps of conjugate gradients or Gauss-Seidel in each linear solve. Null chooses them.</summary>
     public int? InnerIterations { get; init => field = value is { } given ? (int)Require.Positive(given) : null; }
 
-    /// <summary>The relative gap or scaled residual at which to stop. Null is 1e-6 in double and 1e-4 in single precision.</summary>
+    /// <summary>
+    /// The relative gap or scaled residual at which to stop. Null is 1e-6 in double and 1e-4 in single precision.
+    /// </summary>
     public double? Tolerance { get; init => field = value is { } given ? Require.NotNegative(given) : null; }
 
     /// <summary>The most steps to take.</summary>

@@ -12,7 +12,8 @@ internal static class Parts
         return [.. Enumerable.Range(0, length).Select(_ => 2 * random.NextDouble() - 1)];
     }
 
-    public static Operator Dense(int rows, int columns, int seed) => Operator.Dense<double>(Noise(rows * columns, seed), rows, columns);
+    public static Operator Dense(int rows, int columns, int seed) =>
+        Operator.Dense<double>(Noise(rows * columns, seed), rows, columns);
 
     public static double Dot(double[] x, double[] y) => x.Zip(y, (a, b) => a * b).Sum();
 
@@ -27,7 +28,8 @@ internal static class Parts
 
     public static double[] Back(this Operator map, double[] y) => map.Transpose().Apply<double>(y);
 
-    public static double[] Shrink(double[] t, double reach) => [.. t.Select(v => Math.Sign(v) * Math.Max(Math.Abs(v) - reach, 0))];
+    public static double[] Shrink(double[] t, double reach) =>
+        [.. t.Select(v => Math.Sign(v) * Math.Max(Math.Abs(v) - reach, 0))];
 
     /// <summary>Solves Hx = r for a positive definite map, by Gauss-Jordan elimination.</summary>
     public static double[] Solve(Func<double[], double[]> map, double[] r)

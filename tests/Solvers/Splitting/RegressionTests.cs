@@ -79,7 +79,8 @@ public class RegressionTests
     [Fact]
     public void ZeroDataAndAZeroMatrixGiveZero()
     {
-        foreach (var (a, b) in new[] { (Dense(4, 6, 1), new double[4]), (Operator.Dense<double>(new double[24], 4, 6), Noise(4, 1)) })
+        foreach (
+            var (a, b) in new[] { (Dense(4, 6, 1), new double[4]), (Operator.Dense<double>(new double[24], 4, 6), Noise(4, 1)) })
         {
             double[] x = Noise(6, 2), y = Noise(6, 2);
             Assert.Equal(Status.Converged, Regression.Lasso<double>(a, b, 0.1, x).Status);
@@ -98,7 +99,8 @@ public class RegressionTests
         var reverse = Operator.Sparse([.. f.Select((_, i) => (i, f.Length - 1 - i, 1.0))], f.Length, f.Length);
         foreach (var a in new[] { reverse, Operator.Identity(f.Length) })
         {
-            var report = Regression.Analysis<double>(a, a.Of(f), Operator.Gradient(reference.Shape()), reference.Number("weight"), new double[f.Length]);
+            var report = Regression.Analysis<double>(a, a.Of(f), Operator.Gradient(reference.Shape()), reference.Number("weight"),
+                new double[f.Length]);
             Assert.Equal(1, report.Objective / reference.Number("objective"), 1e-5);
         }
     }
@@ -118,7 +120,8 @@ public class RegressionTests
             _ => Regression.Hinge<T>(a, b, w, result, device: device),
         };
         double[] x = [.. result.Select(double.CreateTruncating)];
-        double objective = w * x.Sum(Math.Abs) + entries.Chunk(columns).Select(row => Dot(row, x)).Zip(data, (y, target) => name switch
+        double objective = w * x.Sum(Math.Abs) + entries.Chunk(columns).Select(row => Dot(row, x))
+            .Zip(data, (y, target) => name switch
         {
             "basis-pursuit" => Math.Abs(y - target) <= tolerance ? 0 : double.PositiveInfinity,
             "basis-pursuit-denoising" => (y - target) * (y - target) / 2,

@@ -14,7 +14,8 @@ public class SplittingEquivalenceTests
     [Fact]
     public void SplitBregmanWithOneSweepIsAdmm()
     {
-        using Stepper bregman = new(Sparse, Start, Method.SplitBregman), admm = new(Sparse, Start, new SolveOptions { Relaxation = 1 });
+        using Stepper bregman = new(Sparse, Start, Method.SplitBregman),
+            admm = new(Sparse, Start, new SolveOptions { Relaxation = 1 });
         using Stepper twice = new(Sparse, Start, new SolveOptions { Method = Method.SplitBregman, Sweeps = 2 });
         double apart = 0;
         Together(() =>
@@ -30,7 +31,8 @@ public class SplittingEquivalenceTests
     public void BregmanIterationIsTheMethodOfMultipliers()
     {
         var options = new SolveOptions { Method = Method.Bregman, Sweeps = 300 };
-        using Stepper bregman = new(Sparse, Start, options), multipliers = new(Sparse, Start, options with { Method = Method.Multipliers });
+        using Stepper bregman = new(Sparse, Start, options),
+            multipliers = new(Sparse, Start, options with { Method = Method.Multipliers });
         Together(() =>
         {
             AssertClose(multipliers.X, bregman.X);
@@ -72,9 +74,11 @@ public class SplittingEquivalenceTests
             rest = [.. rest.Select((line, i) => Sum(1, line, -row[i], row))];
             root.AddRange(row);
         }
-        var augmented = problem.Plus(Function.Box(double.NegativeInfinity, double.PositiveInfinity), Operator.Dense<double>([.. root], 6, 6));
+        var augmented =
+            problem.Plus(Function.Box(double.NegativeInfinity, double.PositiveInfinity), Operator.Dense<double>([.. root], 6, 6));
         using var exact = new Stepper(augmented, Start, new SolveOptions { Relaxation = 1 });
-        using var linearized = new Stepper(problem, Start, new SolveOptions { Method = Method.Linearized, Relaxation = 1, StepSize = Step });
+        using var linearized =
+            new Stepper(problem, Start, new SolveOptions { Method = Method.Linearized, Relaxation = 1, StepSize = Step });
         Together(() => AssertClose(exact.X, linearized.X), exact, linearized);
     }
 
@@ -88,7 +92,8 @@ public class SplittingEquivalenceTests
         double[] Interleave(double[] x) => [.. x.Select((_, i) => x[i % channels * (int)shape.Pixels + i / channels])];
         using var fused = new Denoiser<double>(shape, new() { Weight = 0.3, Penalty = Rho, Relaxation = 1 }, Device.Cpu);
         fused.Start(Interleave(planar));
-        var rof = Problem.Minimize(Function.SquaredL2(1, planar)).Plus(Function.GroupL21(0.3, 2 * channels), Operator.Gradient(shape));
+        var rof = Problem.Minimize(Function.SquaredL2(1, planar))
+            .Plus(Function.GroupL21(0.3, 2 * channels), Operator.Gradient(shape));
         using var general = new Stepper(rof, planar, new SolveOptions { Relaxation = 1 });
         Together(() =>
         {

@@ -37,7 +37,8 @@ public class SplittingLinearSolverTests
         Assert.IsType(chosen, solver);
         foreach (double[] weights in new[] { new[] { 1.5, 0.7 }[..operators.Length], new[] { 0.4, 1.1 }[..operators.Length] })
         {
-            double[] H(double[] x) => operators.Zip(weights).Aggregate(new double[70], (sum, k) => Sum(1, sum, k.Second, k.First.Back(k.First.Of(x))));
+            double[] H(double[] x) =>
+                operators.Zip(weights).Aggregate(new double[70], (sum, k) => Sum(1, sum, k.Second, k.First.Back(k.First.Of(x))));
             var x = backend.Allocate(70);
             solver.Solve(weights, backend.Allocate(H(Noise(70, 5))), x);
             AssertClose(H(Noise(70, 5)), H(backend.Read(x)));

@@ -35,11 +35,14 @@ public class SplittingMethodTests
     [MemberData(nameof(GeneralMethods))]
     public void InpaintsWithinBoundsByResiduals(Method method)
     {
-        var reference = ReferenceCases.Root.GetProperty("images").EnumerateArray().First(image => image.TryGetProperty("missing", out _));
-        var mask = Operator.Mask([.. reference.GetProperty("missing").EnumerateArray().Select(m => m.ToString() is "0" or "False")]);
+        var reference = ReferenceCases.Root.GetProperty("images").EnumerateArray()
+            .First(image => image.TryGetProperty("missing", out _));
+        var mask =
+            Operator.Mask([.. reference.GetProperty("missing").EnumerateArray().Select(m => m.ToString() is "0" or "False")]);
         double[] known = mask.Of(reference.Numbers("input")), x = new double[known.Length];
         var report = Problem.Minimize(Function.Box(-1, 2)).Plus(Function.Point(known), mask)
-            .Plus(Function.GroupL21(reference.Number("weight"), 2), Operator.Gradient(reference.Shape())).Solve<double>(x, new() { Method = method });
+            .Plus(Function.GroupL21(reference.Number("weight"), 2), Operator.Gradient(reference.Shape()))
+            .Solve<double>(x, new() { Method = method });
         Assert.Equal(Status.Converged, report.Status);
         Assert.Null(report.RelativeGap);
         Assert.InRange(report.Residual.Value, 0, 1e-6);
@@ -74,12 +77,14 @@ public class SplittingMethodTests
     public void TheUsersOwnPartsAndConjugatesSolveTheSameProblem()
     {
         double[] f = Rof.Numbers("input");
-        var gradient = Operator.Custom(D.Rows, D.Columns, (x, y) => D.Apply(x).CopyTo(y), (y, x) => D.Transpose().Apply(y).CopyTo(x));
+        var gradient =
+            Operator.Custom(D.Rows, D.Columns, (x, y) => D.Apply(x).CopyTo(y), (y, x) => D.Transpose().Apply(y).CopyTo(x));
         var variation = Function.Custom(y => Variation.Value(y), (t, step) => Variation.Prox<double>(t, step).CopyTo(t));
         var own = Problem.Minimize(Function.SquaredL2(1, f)).Plus(variation, gradient).Solve<double>(new double[f.Length]);
         Assert.Equal(1, own.Objective / Rof.Number("objective"), 1e-5);
 
-        var dual = Problem.Minimize(Variation.Conjugate()).Plus(Function.SquaredL2(1, f), D.Transpose()).Solve<double>(new double[D.Rows]);
+        var dual = Problem.Minimize(Variation.Conjugate()).Plus(Function.SquaredL2(1, f), D.Transpose())
+            .Solve<double>(new double[D.Rows]);
         Assert.Equal(Rof.Number("objective"), Dot(f, f) / 2 - dual.Objective, 1e-5);
     }
 
@@ -87,7 +92,8 @@ public class SplittingMethodTests
     public void AGeneralConstraintGivesBothUnknowns()
     {
         var unknowns = new double[D.Columns + D.Rows];
-        var report = Problem.Constrained(Function.SquaredL2(1, Rof.Numbers("input")), 2 * D, Variation, -2 * Operator.Identity(D.Rows), new double[D.Rows])
+        var report = Problem.Constrained(Function.SquaredL2(1, Rof.Numbers("input")), 2 * D, Variation,
+            -2 * Operator.Identity(D.Rows), new double[D.Rows])
             .Solve<double>(unknowns);
         Assert.Equal(1, report.Objective / Rof.Number("objective"), 1e-5);
         AssertClose([.. Rof.Numbers("solution"), .. D.Of(Rof.Numbers("solution"))], unknowns, 1e-3);
@@ -118,7 +124,8 @@ public class SplittingMethodTests
         Problem[] problems =
         [
             Problem.Minimize(Function.Zero).Plus(Function.SquaredL2(1, [3]), understated),
-            Problem.Minimize(Function.Custom(x => x[0], (t, step) => t[0] -= step)).Plus(Function.Box(double.NegativeInfinity, 0), Operator.Identity(1)),
+            Problem.Minimize(Function.Custom(x => x[0], (t, step) => t[0] -= step))
+                .Plus(Function.Box(double.NegativeInfinity, 0), Operator.Identity(1)),
             Problem.Minimize(Function.Custom(_ => 0, (t, _) => t.Fill(double.NaN))),
         ];
         foreach (var problem in problems)
@@ -137,7 +144,8 @@ public class SplittingMethodTests
     public void AnUnsafeStepIsRefusedWithItsBound(Method method, double? penalty, double? step, string message)
     {
         var options = new SolveOptions { Method = method, Penalty = penalty, StepSize = step };
-        Assert.Contains(message, Assert.Throws<ArgumentException>("options", () => Denoising.Solve<double>(new double[63], options)).Message);
+        Assert.Contains(message,
+            Assert.Throws<ArgumentException>("options", () => Denoising.Solve<double>(new double[63], options)).Message);
     }
 
     [Fact]
@@ -145,6 +153,7 @@ public class SplittingMethodTests
     {
         var report = Denoising.Solve<double>(new double[63], new() { MaxIterations = 3 });
         Assert.Equal((Status.IterationLimit, 3), (report.Status, report.Iterations));
-        Assert.Throws<OperationCanceledException>(() => Denoising.Solve<double>(new double[63], cancellation: new(canceled: true)));
+        Assert.Throws<OperationCanceledException>(() =>
+            Denoising.Solve<double>(new double[63], cancellation: new(canceled: true)));
     }
 }

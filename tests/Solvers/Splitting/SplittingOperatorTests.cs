@@ -62,9 +62,11 @@ public class SplittingOperatorTests
     [InlineData(35, 2063)]
     public void DenseAndSparseProductsAreTheNaiveOnes(int rows, int columns)
     {
-        double[] entries = Noise(rows * columns, 9), x = Noise(columns, 10), expected = [.. entries.Chunk(columns).Select(row => Dot(row, x))];
+        double[] entries = Noise(rows * columns, 9), x = Noise(columns, 10),
+            expected = [.. entries.Chunk(columns).Select(row => Dot(row, x))];
         var halves = entries.Select((value, k) => (k / columns, k % columns, value / 2)).ToArray();
-        foreach (var map in new[] { Operator.Dense<double>(entries, rows, columns), Operator.Sparse([.. halves.Reverse(), .. halves], rows, columns) })
+        foreach (var map in new[] { Operator.Dense<double>(entries, rows, columns),
+            Operator.Sparse([.. halves.Reverse(), .. halves], rows, columns) })
         {
             AssertClose(expected, map.Of(x), 1e-12);
             AssertClose(expected, [.. map.Apply<float>([.. x.Select(v => (float)v)]).Select(v => (double)v)], 1e-4);
@@ -98,6 +100,7 @@ public class SplittingOperatorTests
         Assert.Throws<ArgumentException>("inner", () => Dense(2, 3, 1) * Dense(2, 3, 1));
         Assert.Throws<ArgumentException>("parts", () => Operator.Stack(Dense(2, 3, 1), Dense(3, 2, 1)));
         Assert.Throws<ArgumentException>("x", () => Dense(2, 3, 1).Of([1]));
-        Assert.Throws<ArgumentException>("adjoint", () => Operator.Custom(3, 3, (x, y) => x[1..].CopyTo(y), (y, x) => y.CopyTo(x)).Of([1, 2, 3]));
+        Assert.Throws<ArgumentException>("adjoint",
+            () => Operator.Custom(3, 3, (x, y) => x[1..].CopyTo(y), (y, x) => y.CopyTo(x)).Of([1, 2, 3]));
     }
 }

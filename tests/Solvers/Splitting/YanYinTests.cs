@@ -20,7 +20,8 @@ public class YanYinTests
     [MemberData(nameof(Problems))]
     public void Theorem1_PrimalMasterAndDualAgree(string name)
     {
-        using Stepper primal = Begin(name, Method.PrimalForm), master = Begin(name, Method.MasterForm), dual = Begin(name, Method.DualForm);
+        using Stepper primal = Begin(name, Method.PrimalForm), master = Begin(name, Method.MasterForm),
+            dual = Begin(name, Method.DualForm);
         Together(() =>
         {
             var (s, t, z) = master.State<(Vector, Vector, Vector)>();
@@ -56,7 +57,8 @@ public class YanYinTests
         Together(() =>
         {
             double[] y = Solve(v => Sum(2, v, Rho, b.Back(b.Of(v))), b.Back(Sum(Rho, Sum(1, Data, -1, A.Of(x)), -1, z)));
-            x = Solve(v => Sum(1, v, Rho, A.Back(A.Of(v))), Sum(1, Center, 1, A.Back(Sum(Rho, Sum(1, Data, -1, b.Of(y)), -1, z))));
+            x = Solve(v => Sum(1, v, Rho, A.Back(A.Of(v))),
+                Sum(1, Center, 1, A.Back(Sum(Rho, Sum(1, Data, -1, b.Of(y)), -1, z))));
             z = Sum(1, z, Rho, Sum(1, Sum(1, A.Of(x), 1, b.Of(y)), -1, Data));
             AssertClose([.. x, .. y], primal.Unknowns);
         }, primal);
@@ -93,7 +95,8 @@ public class YanYinTests
     public void Theorem4_PeacemanRachfordOnTheDualAgrees(double relaxation)
     {
         // Algorithm 6 on f*(u) + g*(−u), from w/λ with parameter 1/λ, for f = 0.4‖· − c‖₁ and g the indicator of a ball.
-        using var primal = new Stepper(NoQuadratic, Start, new SolveOptions { Method = Method.PeacemanRachford, Relaxation = relaxation });
+        using var primal =
+            new Stepper(NoQuadratic, Start, new SolveOptions { Method = Method.PeacemanRachford, Relaxation = relaxation });
         double[] w = Times(Rho, primal[primal.State<Vector>()]);
         Together(() =>
         {
@@ -107,7 +110,8 @@ public class YanYinTests
     public void Corollary1_TheThreeSubproblemFormsAgree()
     {
         var problem = Problem.Minimize(Function.L1(0.2, Center)).Plus(Function.L1(0.4, Data), A);
-        using Stepper primal = new(problem, Start, Method.ThreeSubproblems), dual = new(problem, Start, Method.ThreeSubproblemsDual);
+        using Stepper primal = new(problem, Start, Method.ThreeSubproblems),
+            dual = new(problem, Start, Method.ThreeSubproblemsDual);
         var form = (ThreeSubproblemDual<double>)dual.Method;
         dual.Method.Step();     // the primal form takes its first step as it starts
         Together(() =>
@@ -125,7 +129,8 @@ public class YanYinTests
     public void Corollaries2And3_BasisPursuitAndItsDualAgree(double alpha)
     {
         // The library runs (21) or (30). Beside it runs (22) or (26), with their parameter λ = ρ.
-        var problem = alpha == 0 ? Problem.Minimize(Function.AffineSet(A, Data)) : Problem.Minimize(Function.Zero).Plus(Function.SquaredL2(1 / alpha, Data), A);
+        var problem = alpha == 0 ? Problem.Minimize(Function.AffineSet(A, Data))
+            : Problem.Minimize(Function.Zero).Plus(Function.SquaredL2(1 / alpha, Data), A);
         double[] x = Noise(5, 6), z = Start;
         using var primal = new Stepper(problem.Plus(Function.L1(), Same), z, Method.PrimalForm, A.Back(x));
         Together(() =>
@@ -146,7 +151,8 @@ public class YanYinTests
         using var swapped = new Stepper(problem, primal.X, Method.SwappedForm, primal[primal.State<Vector>()]);
         primal.Method.Step();
         double distance = 0;
-        Together(() => distance = Math.Max(distance, Norm(Sum(1, primal.Y, -1, swapped.Y)) + Norm(Sum(1, primal.P, -1, swapped.P))), primal, swapped);
+        Together(() => distance = Math.Max(distance,
+            Norm(Sum(1, primal.Y, -1, swapped.Y)) + Norm(Sum(1, primal.P, -1, swapped.P))), primal, swapped);
         return distance;
     }
 
@@ -154,6 +160,7 @@ public class YanYinTests
     {
         "no quadratic" => new(NoQuadratic, Start, method),
         "quadratic f" => new(QuadraticF, Start, method),
-        _ => new(Problem.Constrained(Function.SquaredL2(1, Center), A, Function.SquaredL2(2), Dense(5, 3, 5), Data), [.. Start, 0, 0, 0], method),
+        _ => new(Problem.Constrained(Function.SquaredL2(1, Center), A, Function.SquaredL2(2), Dense(5, 3, 5), Data),
+            [.. Start, 0, 0, 0], method),
     };
 }

@@ -32,7 +32,8 @@ internal sealed class AffineSet : Function
             else
             {
                 // The data may have been rounded to single precision.
-                isEmpty |= Math.Abs(value) > Math.Max(1e-6, dependent) * (Math.Abs(b[i]) + whole * TensorPrimitives.Norm<double>(d));
+                double size = Math.Abs(b[i]) + whole * TensorPrimitives.Norm<double>(d);
+                isEmpty |= Math.Abs(value) > Math.Max(1e-6, dependent) * size;
             }
         }
     }
@@ -60,8 +61,8 @@ internal sealed class AffineSet : Function
         public override double Value(Field<T> x) =>
             !IsEmpty && Backend.Norm(Misfit(x)) <= 100 * Precision<T>.Epsilon * Backend.Norm(x) ? 0 : double.PositiveInfinity;
 
-        public override void Prox(Field<T> t, double step) => q.AddAdjoint(
-            IsEmpty ? throw new InvalidOperationException("The equations contradict each other, so the set is empty.") : Misfit(t), t);
+        public override void Prox(Field<T> t, double step) => q.AddAdjoint(Misfit(t), IsEmpty
+            ? throw new InvalidOperationException("The equations contradict each other, so the set is empty.") : t);
 
         private Field<T> Misfit(Field<T> x)
         {

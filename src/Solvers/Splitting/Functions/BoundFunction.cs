@@ -36,7 +36,9 @@ internal abstract class BoundFunction<T>(Backend<T> backend) where T : unmanaged
     /// <summary>Whether it is known to be infinite everywhere.</summary>
     public bool IsEmpty { get; init; }
 
-    /// <summary>A function whose proximal map projects onto this one's domain; null if that is everything, or is unknown.</summary>
+    /// <summary>
+    /// A function whose proximal map projects onto this one's domain; null if that is everything, or is unknown.
+    /// </summary>
     public virtual BoundFunction<T>? Domain
     {
         get => field ?? (Finiteness == Finiteness.Indicator ? this : null);

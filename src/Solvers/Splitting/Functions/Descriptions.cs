@@ -4,7 +4,8 @@ namespace GpuAdmm.Splitting;
 
 internal sealed class SquaredFunction(double weight, double[]? center) : Function([center])
 {
-    internal override BoundFunction<T> Bind<T>(Backend<T> backend) => Pointwise<T>.SquaredL2(backend, weight, Store(backend, center));
+    internal override BoundFunction<T> Bind<T>(Backend<T> backend) =>
+        Pointwise<T>.SquaredL2(backend, weight, Store(backend, center));
 }
 
 internal sealed class AbsoluteFunction(double weight, double[]? center) : Function([center])

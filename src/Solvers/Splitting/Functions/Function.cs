@@ -148,7 +148,8 @@ public abstract class Function
         Check.That(length % Components == 0, name, $"{length} samples cannot be cut into {Components} equal parts.");
     }
 
-    private protected static Field<T> Store<T>(Backend<T> backend, double[]? values) where T : unmanaged, IFloatingPointIeee754<T> =>
+    private protected static Field<T> Store<T>(Backend<T> backend, double[]? values)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
         values is null ? default : backend.Store(values);
 
     private static double Weight(double weight) => Require.NotNegative(weight, nameof(weight));

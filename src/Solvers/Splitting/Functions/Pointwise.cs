@@ -54,7 +54,8 @@ internal static class Pointwise<T> where T : unmanaged, IFloatingPointIeee754<T>
         }
 
         // Few methods want the map alone, and a kernel of its own would cost more to compile than the extra store does.
-        public override void Prox(Field<T> t, double step) => Apply(new(new(1, t), 1 / step, t, unused ??= Backend.Allocate(t.Length)));
+        public override void Prox(Field<T> t, double step) =>
+            Apply(new(new(1, t), 1 / step, t, unused ??= Backend.Allocate(t.Length)));
 
         public override void Apply(in Update<T> update) => Backend.Run(GridOf(update.Argument.First), new Pass(map, update));
 

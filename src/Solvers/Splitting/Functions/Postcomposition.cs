@@ -19,7 +19,7 @@ internal sealed class Postcomposition<T> : BoundFunction<T> where T : unmanaged,
         var problem = new Composite<T>(backend, y, g, coupling);
         subproblem = new(problem, matrix => LinearSolver<T>.Create(matrix, new() { InnerIterations = 1000 }));
         Check.That(problem.F.Role != Role.Split, nameof(g),
-            $"The y-step has no closed form: g must be 0 or squared L2, or B'B a multiple of the identity. Exchange the two sides.");
+            $"The y-step has no closed form: g must be 0 or squared L2, or B'B a multiple of the identity.");
     }
 
     public Field<T> Y { get; }

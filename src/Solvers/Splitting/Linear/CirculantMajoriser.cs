@@ -15,7 +15,8 @@ internal sealed class CirculantMajoriser<T> : LinearSolver<T> where T : unmanage
     public CirculantMajoriser(NormalMatrix<T> matrix)
     {
         this.matrix = matrix;
-        spectrum = matrix.Spectra().FirstOrDefault(each => each.FlatCount == 0) ?? matrix.Spectra().MinBy(each => each.FlatCount)!;
+        spectrum = matrix.Spectra().FirstOrDefault(each => each.FlatCount == 0)
+            ?? matrix.Spectra().MinBy(each => each.FlatCount)!;
         (lanczos, work) = (new(matrix.Backend, matrix.Length), matrix.Backend.Allocate(matrix.Length));
     }
 

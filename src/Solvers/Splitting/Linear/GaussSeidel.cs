@@ -48,7 +48,8 @@ internal sealed class GaussSeidel<T> : LinearSolver<T> where T : unmanaged, IFlo
         : IKernel<T>
     {
         private readonly Differences<T> d = new(spacing);
-        private readonly T linkX = Link(spacing.X), linkY = Link(spacing.Y), linkZ = Link(spacing.Z), half = T.CreateTruncating(0.5);
+        private readonly T linkX = Link(spacing.X), linkY = Link(spacing.Y), linkZ = Link(spacing.Z);
+        private readonly T half = T.CreateTruncating(0.5);
 
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
@@ -67,7 +68,8 @@ internal sealed class GaussSeidel<T> : LinearSolver<T> where T : unmanaged, IFlo
         private static T Link(double step) => T.CreateTruncating(1 / (step * step));
 
         [MethodImpl(AggressiveInlining)]
-        private static V Links<V, S>(ref S site, Axis axis, T link) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+        private static V Links<V, S>(ref S site, Axis axis, T link)
+            where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
             site.UnlessFirst(axis, V.Of(link)) + site.UnlessLast(axis, V.Of(link));
     }
 }

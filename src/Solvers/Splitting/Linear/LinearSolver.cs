@@ -15,7 +15,9 @@ internal abstract class LinearSolver<T> where T : unmanaged, IFloatingPointIeee7
     /// <summary>x += H⁻¹r, with one weight for each operator. It may overwrite r.</summary>
     public abstract void Solve(ReadOnlySpan<double> weights, Field<T> r, Field<T> x);
 
-    /// <summary>The solver asked for, or under Auto the fastest that is exact, with conjugate gradients as the last resort.</summary>
+    /// <summary>
+    /// The solver asked for, or under Auto the fastest that is exact, with conjugate gradients as the last resort.
+    /// </summary>
     public static LinearSolver<T> Create(NormalMatrix<T> matrix, SolveOptions options)
     {
         const string Name = nameof(options);

@@ -57,7 +57,8 @@ internal static class Cholesky
                 {
                     for (int i = top; i < Math.Min(top + Size, j + 1); i++)
                     {
-                        u[i, j] = ((i == j ? 1 : 0) - dots[(i - top) * Size + j - left] - Dot(u, i, l, j, left, j)) * reciprocals[j];
+                        double rest = (i == j ? 1 : 0) - dots[(i - top) * Size + j - left] - Dot(u, i, l, j, left, j);
+                        u[i, j] = rest * reciprocals[j];
                     }
                 }
             }

@@ -50,7 +50,9 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
             Load(source.Entries);
         }
 
-        /// <summary>Takes other entries of the same size. They go in pieces, so that rounding them needs no second matrix.</summary>
+        /// <summary>
+        /// Takes other entries of the same size. They go in pieces, so that rounding them needs no second matrix.
+        /// </summary>
         public void Load(Matrix entries)
         {
             const int Piece = 1 << 18;

@@ -31,7 +31,8 @@ public abstract partial class Operator
             (rowOf[k], columnOf[k], values[k]) = entries[k];
             if ((uint)rowOf[k] >= rows || (uint)columnOf[k] >= columns)
             {
-                throw new ArgumentException($"Entry {k}, at ({rowOf[k]}, {columnOf[k]}), lies outside the matrix.", nameof(entries));
+                throw new ArgumentException($"Entry {k}, at ({rowOf[k]}, {columnOf[k]}), lies outside the matrix.",
+                    nameof(entries));
             }
         }
         Require.Finite<double>(values, nameof(entries));

@@ -3,7 +3,8 @@ namespace GpuAdmm.Splitting;
 /// <summary>A sparse matrix, compressed both by rows and by columns, so that neither product needs atomic additions.</summary>
 internal sealed class SparseMatrix(int rows, int columns, int[] rowOf, int[] columnOf, double[] values) : Operator(rows, columns)
 {
-    private readonly Compressed byRow = Compress(rows, rowOf, columnOf, values), byColumn = Compress(columns, columnOf, rowOf, values);
+    private readonly Compressed byRow = Compress(rows, rowOf, columnOf, values);
+    private readonly Compressed byColumn = Compress(columns, columnOf, rowOf, values);
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {

@@ -10,7 +10,9 @@ internal unsafe struct Tile
 
     private double first;
 
-    /// <summary>Entry 4r + c is ⟨a[i + r], b[j + c]⟩ over the given columns, which are rounded outwards to whole vectors.</summary>
+    /// <summary>
+    /// Entry 4r + c is ⟨a[i + r], b[j + c]⟩ over the given columns, which are rounded outwards to whole vectors.
+    /// </summary>
     public static Tile Dots(Matrix a, int i, Matrix b, int j, int from, int to)
     {
         from -= from % Matrix.Lanes;
@@ -60,6 +62,7 @@ internal unsafe struct Tile
         }
 
         [MethodImpl(AggressiveInlining)]
-        public readonly void Total(double* sums) => (sums[0], sums[1], sums[2], sums[3]) = (V.Total(a), V.Total(b), V.Total(c), V.Total(d));
+        public readonly void Total(double* sums) =>
+            (sums[0], sums[1], sums[2], sums[3]) = (V.Total(a), V.Total(b), V.Total(c), V.Total(d));
     }
 }

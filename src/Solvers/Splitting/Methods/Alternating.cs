@@ -1,6 +1,8 @@
 namespace GpuAdmm.Splitting;
 
-/// <summary>A method that alternates the x-step with the terms' proximal maps, and keeps variables of its own for each term.</summary>
+/// <summary>
+/// A method that alternates the x-step with the terms' proximal maps, and keeps variables of its own for each term.
+/// </summary>
 internal abstract class Alternating<T, TState> : Iteration<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     protected Alternating(Composite<T> problem, SolveOptions options, Func<Term<T>, TState> allocate) : base(problem, options)

@@ -16,7 +16,8 @@ internal sealed class Halpern<T> : Alternating<T, (Field<T> W, Field<T> Anchor)>
     private int k;
     private double first, last;
 
-    public Halpern(Composite<T> problem, SolveOptions options) : base(problem, options, term => (term.Allocate(), term.Allocate())) =>
+    public Halpern(Composite<T> problem, SolveOptions options)
+        : base(problem, options, term => (term.Allocate(), term.Allocate())) =>
         Begin();
 
     protected override void Advance()
@@ -56,5 +57,6 @@ internal sealed class Halpern<T> : Alternating<T, (Field<T> W, Field<T> Anchor)>
         }
     }
 
-    private double Residual() => Math.Sqrt(Terms.Sum(term => term.Penalty * Math.Pow(Backend.Compare(term.Image, term.Split).Distance, 2)));
+    private double Residual() =>
+        Math.Sqrt(Terms.Sum(term => term.Penalty * Math.Pow(Backend.Compare(term.Image, term.Split).Distance, 2)));
 }

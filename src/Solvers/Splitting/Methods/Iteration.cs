@@ -80,10 +80,13 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
 
     protected bool Rebalance() => balancer?.Rebalance(IsCostlyToChange ? 1.5 : 1.05) ?? false;
 
-    /// <summary>Gives a penalty to each split term that has none: the user's, or one that makes all terms equally stiff.</summary>
+    /// <summary>
+    /// Gives a penalty to each split term that has none: the user's, or one that makes all terms equally stiff.
+    /// </summary>
     protected void ChoosePenalties()
     {
-        double folded = problem.All.Where(term => term.Role != Role.Split).Sum(term => term.Function.Quadratic?.Weight * term.Gain ?? 0);
+        double folded = problem.All.Where(term => term.Role != Role.Split)
+            .Sum(term => term.Function.Quadratic?.Weight * term.Gain ?? 0);
         foreach (var term in Terms.Where(term => term.Penalty == 0))
         {
             term.Penalty = options.Penalty ?? (folded > 0 ? folded : 1) / term.Gain;

@@ -2,7 +2,8 @@ namespace GpuAdmm.Splitting;
 
 /// <summary>A method whose step minimises over x and y together, which it does by sweeping over them in turn.</summary>
 internal abstract class JointMinimisation<T>(Composite<T> problem, SolveOptions options)
-    : Alternating<T, (Field<T> P, Field<T> Before)>(problem, options, term => (problem.Backend.Clone(term.Multiplier), term.Allocate()))
+    : Alternating<T, (Field<T> P, Field<T> Before)>(problem, options,
+        term => (problem.Backend.Clone(term.Multiplier), term.Allocate()))
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int MostSweeps = 100;

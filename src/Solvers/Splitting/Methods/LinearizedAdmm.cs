@@ -10,7 +10,8 @@ internal sealed class LinearizedAdmm<T> : Admm<T> where T : unmanaged, IFloating
     {
         if (options.StepSize is { } step)
         {
-            Subproblem.StepSize = RequireStep(step, 1 / Subproblem.Stiffness, nameof(options.StepSize), "1 / sum of penalty * norm^2");
+            Subproblem.StepSize =
+                RequireStep(step, 1 / Subproblem.Stiffness, nameof(options.StepSize), "1 / sum of penalty * norm^2");
         }
     }
 }

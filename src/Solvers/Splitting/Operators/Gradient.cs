@@ -36,7 +36,8 @@ internal sealed class Gradient(Grid grid, Spacing spacing) : Operator(grid.Axes 
 
         public override void Adjoint(Field<T> y, Field<T> x) => Backend.Run(source.Grid, new Backward<T>(d, new(y), x, adds: 0));
 
-        public override void AddAdjoint(Field<T> y, Field<T> x) => Backend.Run(source.Grid, new Backward<T>(d, new(y), x, adds: 1));
+        public override void AddAdjoint(Field<T> y, Field<T> x) =>
+            Backend.Run(source.Grid, new Backward<T>(d, new(y), x, adds: 1));
     }
 
     private readonly struct Forward<T>(Differences<T> d, Field<T> x, Field<T> y) : IKernel<T>

@@ -69,17 +69,20 @@ internal sealed class HaarFrame(Grid grid, HaarFrame.Stage[] stages) : Operator(
         // One launch for the samples whose partner lies ahead in the line, and one for those that wrap around.
         private void Rotate(int period, int distance, Field<T> target, Field<T> u, Field<T> v, (int, int, int, int) signs)
         {
-            foreach (var (start, width, offset) in new[] { (0, period - distance, distance), (period - distance, distance, distance - period) })
+            int ahead = period - distance;
+            foreach (var (start, width, offset) in new[] { (0, ahead, distance), (ahead, distance, -ahead) })
             {
                 if (width > 0)
                 {
-                    Backend.Run(new(width, (int)(old.Length / period)), new Pair(target, u, v, signs, start, period - width, offset));
+                    Backend.Run(new(width, (int)(old.Length / period)),
+                        new Pair(target, u, v, signs, start, period - width, offset));
                 }
             }
         }
 
         // target[i] = ½(±u[i] ± u[i + offset] ± v[i] ± v[i + offset]), on lines that are a gap apart.
-        private readonly struct Pair(Field<T> target, Field<T> u, Field<T> v, (int, int, int, int) signs, int start, int gap, int offset)
+        private readonly struct Pair(Field<T> target, Field<T> u, Field<T> v, (int, int, int, int) signs, int start, int gap,
+            int offset)
             : IKernel<T>
         {
             private readonly T a = Half(signs.Item1), b = Half(signs.Item2), c = Half(signs.Item3), d = Half(signs.Item4);

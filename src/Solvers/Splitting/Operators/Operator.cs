@@ -15,7 +15,8 @@ public abstract partial class Operator
     internal Operator(long rows, long columns)
     {
         Check.That(rows is > 0 and <= int.MaxValue, nameof(rows), $"An operator needs 1 to {int.MaxValue} rows, not {rows}.");
-        Check.That(columns is > 0 and <= int.MaxValue, nameof(columns), $"An operator needs 1 to {int.MaxValue} columns, not {columns}.");
+        Check.That(columns is > 0 and <= int.MaxValue, nameof(columns),
+            $"An operator needs 1 to {int.MaxValue} columns, not {columns}.");
         (Rows, Columns) = ((int)rows, (int)columns);
     }
 
@@ -67,7 +68,8 @@ public abstract partial class Operator
     {
         Require.NotEmpty(shape);
         Check.Length(spacing?.Count ?? shape.Rank, shape.Rank, nameof(spacing));
-        return new Gradient(Grid.Of(shape), Spacing.Of(spacing?.Select(step => Require.Positive(step, nameof(spacing))).ToArray()));
+        return new Gradient(Grid.Of(shape),
+            Spacing.Of(spacing?.Select(step => Require.Positive(step, nameof(spacing))).ToArray()));
     }
 
     /// <summary>
@@ -100,9 +102,11 @@ public abstract partial class Operator
     /// <param name="adjoint">Writes Kᵀy likewise. A solve first checks that it is the adjoint.</param>
     /// <param name="normBound">An upper bound on ‖K‖₂. Null estimates one.</param>
     public static Operator Custom(
-        int rows, int columns, Action<ReadOnlySpan<double>, Span<double>> apply, Action<ReadOnlySpan<double>, Span<double>> adjoint,
+        int rows, int columns, Action<ReadOnlySpan<double>, Span<double>> apply,
+            Action<ReadOnlySpan<double>, Span<double>> adjoint,
         double? normBound = null) => new CustomOperator(
-            rows, columns, NotNull(apply), NotNull(adjoint), normBound is { } bound ? Require.Positive(bound, nameof(normBound)) : null);
+            rows, columns, NotNull(apply), NotNull(adjoint), normBound is { } bound ? Require.Positive(bound, nameof(normBound))
+                : null);
 
     /// <summary>The adjoint Kᵀ, as an operator.</summary>
     public Operator Transpose() => new Transposed(this);

@@ -14,7 +14,8 @@ internal sealed class Balancer<T>(Composite<T> problem, bool[] isLinearised) whe
     private readonly Term<T>[] terms = problem.Splits;
     private readonly Mark? x = isLinearised.Contains(true) ? new(problem.Backend, problem.X) : null;
     private readonly Mark[] multipliers = [.. problem.Splits.Select(term => new Mark(problem.Backend, term.Multiplier))];
-    private readonly Mark?[] splits = [.. problem.Splits.Select((term, i) => isLinearised[i] ? null : new Mark(problem.Backend, term.Split))];
+    private readonly Mark?[] splits =
+        [.. problem.Splits.Select((term, i) => isLinearised[i] ? null : new Mark(problem.Backend, term.Split))];
 
     // The total of |log factor| is bounded, so the penalties settle and the convergence theory applies.
     private double budget = 100;

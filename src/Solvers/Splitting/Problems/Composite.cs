@@ -35,7 +35,9 @@ internal sealed class Composite<T> where T : unmanaged, IFloatingPointIeee754<T>
     /// <summary>Scratch of the length of x, which nothing keeps between steps.</summary>
     public Field<T> Work { get; }
 
-    /// <summary>The result so far. If f is split off, that is its own copy of x, which is as sparse or feasible as f asks.</summary>
+    /// <summary>
+    /// The result so far. If f is split off, that is its own copy of x, which is as sparse or feasible as f asks.
+    /// </summary>
     public Field<T> Solution => F.Role == Role.Split && Splits.Contains(F) ? F.Split : X;
 
     /// <summary>Gives each term its role, and each split term its start y = Kx.</summary>

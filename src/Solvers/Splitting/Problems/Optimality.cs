@@ -83,7 +83,8 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
         double dual = Ratio(Math.Max(backend.Norm(force) - rounding, 0), forces);
         bool isStuck = primal > 0.9 * lastPrimal && primal > Math.Sqrt(Precision<T>.Epsilon);
         lastPrimal = primal;
-        return new(objective, Math.Max(primal, dual), IsGap: false, Verdict: isStuck && IsInfeasible() ? Status.Infeasible : null);
+        return new(objective, Math.Max(primal, dual), IsGap: false,
+            Verdict: isStuck && IsInfeasible() ? Status.Infeasible : null);
     }
 
     // φ(x) = ½ Σ ρ·dist²(Kx, set) is convex, so no feasible point lies nearer to x than 2φ / ‖∇φ‖.

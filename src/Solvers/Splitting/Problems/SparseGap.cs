@@ -6,7 +6,8 @@ namespace GpuAdmm.Splitting;
 /// The duality gap of w‖x‖₁ + g(Ax). The loss's multiplier p, shrunk until ‖Aᵀp‖∞ ≤ w, is a dual point. On its domain
 /// g*(p) = ⟨p, b⟩ for the L1 and hinge losses, and the squared loss adds ½‖p‖².
 /// </summary>
-internal sealed class SparseGap<T>(Composite<T> problem, double[] data, double weight) where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class SparseGap<T>(Composite<T> problem, double[] data, double weight)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Backend<T> backend = problem.Backend;
     private readonly Term<T> loss = problem.Terms[0];
@@ -19,7 +20,9 @@ internal sealed class SparseGap<T>(Composite<T> problem, double[] data, double w
     /// <summary>Aᵀp at the last measurement, before p was shrunk.</summary>
     public Field<T> Correlations { get; } = problem.Backend.Allocate(problem.X.Length);
 
-    /// <summary>Basis pursuit, with f the affine set. Its multiplier p is some Aᵀv, and ⟨v, b⟩ = ⟨p, x⟩ at every feasible x.</summary>
+    /// <summary>
+    /// Basis pursuit, with f the affine set. Its multiplier p is some Aᵀv, and ⟨v, b⟩ = ⟨p, x⟩ at every feasible x.
+    /// </summary>
     public static Measurement OfPursuit(Composite<T> problem)
     {
         var (backend, x, p) = (problem.Backend, problem.Solution, problem.F.Multiplier);
@@ -52,7 +55,8 @@ internal sealed class SparseGap<T>(Composite<T> problem, double[] data, double w
         loss.Map.Adjoint(p, Correlations);
         double shrink = weight / Math.Max(weight, backend.Peak(Correlations));
         var products = backend.Compare(p, b);
-        double conjugate = shrink * products.Dot + (loss.Function.Quadratic is null ? 0 : Math.Pow(shrink * products.First, 2) / 2);
+        double conjugate = shrink * products.Dot
+            + (loss.Function.Quadratic is null ? 0 : Math.Pow(shrink * products.First, 2) / 2);
         return Measurement.OfGap(objective, objective + conjugate);
     }
 }

@@ -73,5 +73,6 @@ internal sealed class Term<T>(Backend<T> backend, BoundFunction<T> function, Bou
     public void AimAtSplit() => backend.Set(Pull, new(Penalty, Split, -Penalty, Image, -1, Multiplier));
 
     /// <summary>Has the next x minimise ½ρ‖Kx − a·u − b·v‖².</summary>
-    public void Aim(double a, Field<T> u, double b, Field<T> v) => backend.Set(Pull, new(Penalty * a, u, Penalty * b, v, -Penalty, Image));
+    public void Aim(double a, Field<T> u, double b, Field<T> v) =>
+        backend.Set(Pull, new(Penalty * a, u, Penalty * b, v, -Penalty, Image));
 }

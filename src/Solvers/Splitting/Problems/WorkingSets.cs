@@ -41,7 +41,8 @@ internal sealed class WorkingSets<T>(Composite<T> whole, SparseGap<T> gap, Funct
                 return now.ToReport(outcome, steps);
             }
             // Columns in use come first. The set never shrinks, and it grows whenever a round gains little, so this ends.
-            double[] claims = [.. whole.Backend.Read(gap.Correlations).Select((c, j) => x[j] != 0 ? double.MaxValue : Math.Abs(c))];
+            double[] claims =
+                [.. whole.Backend.Read(gap.Correlations).Select((c, j) => x[j] != 0 ? double.MaxValue : Math.Abs(c))];
             int used = x.Count(value => value != 0), wanting = claims.Count(claim => claim > gap.Weight) - used;
             size = Math.Max(now.Error > 0.9 * before ? size + size / 4 : size, used + Math.Min(used, wanting + used / 8));
             int[] columns = [.. Enumerable.Range(0, x.Length).OrderByDescending(j => claims[j]).Take(size).Order()];
