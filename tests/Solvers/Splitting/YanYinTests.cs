@@ -18,7 +18,7 @@ public class YanYinTests
 
     [Theory]
     [MemberData(nameof(Problems))]
-    public void Theorem1_PrimalMasterAndDualAgree(string name)
+    public void Theorem1PrimalMasterAndDualAgree(string name)
     {
         using Stepper primal = Begin(name, Method.PrimalForm), master = Begin(name, Method.MasterForm),
             dual = Begin(name, Method.DualForm);
@@ -37,7 +37,7 @@ public class YanYinTests
 
     [Theory]
     [MemberData(nameof(Problems))]
-    public void Theorem2_PrimalDualAgrees(string name)
+    public void Theorem2PrimalDualAgrees(string name)
     {
         using Stepper primal = Begin(name, Method.PrimalForm), saddle = Begin(name, Method.PrimalDualForm);
         Together(() =>
@@ -49,7 +49,7 @@ public class YanYinTests
     }
 
     [Fact]
-    public void Algorithm1_IsTheTextbookRecurrenceOnAGeneralConstraint()
+    public void Algorithm1IsTheTextbookRecurrenceOnAGeneralConstraint()
     {
         var b = Dense(5, 3, 5);
         using var primal = Begin("general constraint", Method.PrimalForm);
@@ -65,7 +65,7 @@ public class YanYinTests
     }
 
     [Fact]
-    public void Theorem3_WithQuadraticG_TheOrderDoesNotMatter()
+    public void Theorem3WithQuadraticGTheOrderDoesNotMatter()
     {
         var problem = Problem.Minimize(Function.L1(0.4)).Plus(Function.SquaredL2(0.6, Center), Same);
         using var swapped = new Stepper(problem, Start, Method.SwappedForm, splitsAll: true);
@@ -83,16 +83,16 @@ public class YanYinTests
     }
 
     [Fact]
-    public void Theorem3_WithQuadraticF_TheOrderDoesNotMatter() => Assert.InRange(SwapDistance(QuadraticF), 0, 1e-9);
+    public void Theorem3WithQuadraticFTheOrderDoesNotMatter() => Assert.InRange(SwapDistance(QuadraticF), 0, 1e-9);
 
     [Fact]
-    public void WithNoQuadratic_TheOrderMatters() => Assert.InRange(SwapDistance(NoQuadratic), 1e-2, 10);
+    public void WithNoQuadraticTheOrderMatters() => Assert.InRange(SwapDistance(NoQuadratic), 1e-2, 10);
 
     [Theory]
     [InlineData(0.8)]
     [InlineData(1)]
     [InlineData(2)]
-    public void Theorem4_PeacemanRachfordOnTheDualAgrees(double relaxation)
+    public void Theorem4PeacemanRachfordOnTheDualAgrees(double relaxation)
     {
         // Algorithm 6 on f*(u) + g*(−u), from w/λ with parameter 1/λ, for f = 0.4‖· − c‖₁ and g the indicator of a ball.
         using var primal =
@@ -107,7 +107,7 @@ public class YanYinTests
     }
 
     [Fact]
-    public void Corollary1_TheThreeSubproblemFormsAgree()
+    public void Corollary1TheThreeSubproblemFormsAgree()
     {
         var problem = Problem.Minimize(Function.L1(0.2, Center)).Plus(Function.L1(0.4, Data), A);
         using Stepper primal = new(problem, Start, Method.ThreeSubproblems),
@@ -126,7 +126,7 @@ public class YanYinTests
     [Theory]
     [InlineData(0)]
     [InlineData(0.3)]
-    public void Corollaries2And3_BasisPursuitAndItsDualAgree(double alpha)
+    public void Corollaries2And3BasisPursuitAndItsDualAgree(double alpha)
     {
         // The library runs (21) or (30). Beside it runs (22) or (26), with their parameter λ = ρ.
         var problem = alpha == 0 ? Problem.Minimize(Function.AffineSet(A, Data))

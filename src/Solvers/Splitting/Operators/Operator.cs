@@ -102,11 +102,13 @@ public abstract partial class Operator
     /// <param name="adjoint">Writes Kᵀy likewise. A solve first checks that it is the adjoint.</param>
     /// <param name="normBound">An upper bound on ‖K‖₂. Null estimates one.</param>
     public static Operator Custom(
-        int rows, int columns, Action<ReadOnlySpan<double>, Span<double>> apply,
-            Action<ReadOnlySpan<double>, Span<double>> adjoint,
-        double? normBound = null) => new CustomOperator(
-            rows, columns, NotNull(apply), NotNull(adjoint), normBound is { } bound ? Require.Positive(bound, nameof(normBound))
-                : null);
+        int rows, int columns,
+        Action<ReadOnlySpan<double>, Span<double>> apply, Action<ReadOnlySpan<double>, Span<double>> adjoint,
+        double? normBound = null)
+    {
+        normBound = normBound is { } bound ? Require.Positive(bound, nameof(normBound)) : null;
+        return new CustomOperator(rows, columns, NotNull(apply), NotNull(adjoint), normBound);
+    }
 
     /// <summary>The adjoint Kᵀ, as an operator.</summary>
     public Operator Transpose() => new Transposed(this);
