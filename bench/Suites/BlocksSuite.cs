@@ -1,13 +1,16 @@
 namespace GpuAdmm.Bench;
 
-/// <summary>What blocks cost on an image that would also fit in memory, and how near their result is to the whole image's.</summary>
+/// <summary>
+/// What blocks cost on an image that would also fit in memory, and how near their result is to the whole image's.
+/// </summary>
 internal sealed class BlocksSuite() : Suite("blocks", "An image solved whole, and forced into blocks.")
 {
     public override void Run(Session session)
     {
         int side = session.Quick ? 512 : 4096;
         Picture noisy = Picture.Read(Path.Combine(Checkout.Root, "samples", "camera.png")).Tiled(new(side, side)).Noisy(0.1);
-        var table = new Table("weight", "blocks", "sweeps", "gap", "whole", "in blocks", "ratio", "RMS distance", "certified at most");
+        var table =
+            new Table("weight", "blocks", "sweeps", "gap", "whole", "in blocks", "ratio", "RMS distance", "certified at most");
         foreach (double weight in (double[])[0.1, 0.5])
         {
             DenoiseOptions options = new() { Weight = weight };
@@ -26,8 +29,9 @@ internal sealed class BlocksSuite() : Suite("blocks", "An image solved whole, an
                     denoiser.DeleteWorkFolder();
                 }));
             double distance = Math.Sqrt(whole.Zip(image.Result, (a, b) => (double)(a - b) * (a - b)).Average());
-            table.Add($"{weight}", report.Blocks, report.Sweeps, report.Result!.RelativeGap, Table.Time(seconds[0]), Table.Time(seconds[1]),
-                Table.Ratio(seconds[1] / seconds[0]), distance, expected.RmsErrorBound + report.Result.RmsErrorBound);
+            table.Add($"{weight}", report.Blocks, report.Sweeps, report.Result!.RelativeGap, Table.Time(seconds[0]),
+                Table.Time(seconds[1]), Table.Ratio(seconds[1] / seconds[0]), distance,
+                expected.RmsErrorBound + report.Result.RmsErrorBound);
         }
         session.Publish("blocks", table);
     }

@@ -17,12 +17,13 @@ internal sealed class LargeSuite() : Suite("large", "A 4 GB volume under --memor
             throw new FileNotFoundException("The tool has not been built.", Tool);
         }
         // The larger one reaches past 4 GiB, where offsets outgrow 32 bits and the TIFF becomes a BigTIFF.
-        int side = Environment.GetEnvironmentVariable("GPU_ADMM_LARGE_SIDE") is { } given ? int.Parse(given, CultureInfo.InvariantCulture)
+        int side = Environment.GetEnvironmentVariable("GPU_ADMM_LARGE_SIDE") is { } given
+            ? int.Parse(given, CultureInfo.InvariantCulture)
             : session.Quick ? 160 : 1024;
         long memory = Math.Max((long)side * side * side >> 21, 1);
         Picture photo = Picture.Read(Path.Combine(Checkout.Root, "samples", "camera.png"));
-        var table = new Table(
-            "volume", "input", "`--memory`", "blocks", "sweeps", "gap", "time", "a voxel", "ratio", "peak resident", "error, first and last slice");
+        var table = new Table("volume", "input", "`--memory`", "weight", "blocks", "sweeps", "gap", "time", "a voxel", "ratio",
+            "peak resident", "slice errors");
         double first = 0;
         foreach (Shape shape in ((int[])[(int)Math.Round(side / Math.Cbrt(10)), side]).Select(n => new Shape(n + 2, n, n)))
         {
@@ -31,10 +32,11 @@ internal sealed class LargeSuite() : Suite("large", "A 4 GB volume under --memor
             try
             {
                 WriteVolume(input, photo, shape);
-                var (line, seconds, peak) = Denoise(input, "-o", output, "--weight", "0.1", "--memory", $"{memory}MB", "--device", "cpu");
+                var (line, seconds, peak) = Denoise(input, "-o", output, "--memory", $"{memory}MB", "--device", "cpu");
                 double each = seconds / shape.Pixels;
                 first = first > 0 ? first : each;
-                table.Add($"{shape}", $"{new FileInfo(input).Length >> 20:n0} MB", $"{memory} MB", line.GetProperty("blocks").GetInt32(),
+                table.Add($"{shape}", $"{new FileInfo(input).Length >> 20:n0} MB", $"{memory} MB",
+                    line.GetProperty("weight").GetDouble(), line.GetProperty("blocks").GetInt32(),
                     line.GetProperty("sweeps").GetInt32(), line.GetProperty("relativeGap").GetDouble(), Table.Time(seconds),
                     Table.Number(each * 1e9, " ns"), Table.Ratio(each / first), $"{peak >> 20} MB",
                     $"{Error(output, photo, 0):f3}, {Error(output, photo, shape.Depth - 1):f3}");
@@ -56,7 +58,9 @@ internal sealed class LargeSuite() : Suite("large", "A 4 GB volume under --memor
     private static float Clean(Picture photo, int z, int y, int x) =>
         photo.Samples[(y + z) % photo.Shape.Height * photo.Shape.Width + (x + z) % photo.Shape.Width];
 
-    /// <summary>Each row takes its noise from a random place in one long run of it, which is far quicker than fresh noise.</summary>
+    /// <summary>
+    /// Each row takes its noise from a random place in one long run of it, which is far quicker than fresh noise.
+    /// </summary>
     private static void WriteVolume(string path, Picture photo, Shape shape)
     {
         float[] noise = new Picture(new float[1 << 22], new(1 << 22)).Noisy(Sigma).Samples, row = new float[shape.Width];
@@ -79,7 +83,8 @@ internal sealed class LargeSuite() : Suite("large", "A 4 GB volume under --memor
     private static (JsonElement Line, double Seconds, long Peak) Denoise(params string[] arguments)
     {
         long start = Stopwatch.GetTimestamp(), peak = 0;
-        using Process tool = Process.Start(new ProcessStartInfo(Tool, ["denoise", "--json", .. arguments]) { RedirectStandardOutput = true })!;
+        using Process tool =
+            Process.Start(new ProcessStartInfo(Tool, ["denoise", "--json", .. arguments]) { RedirectStandardOutput = true })!;
         // The system keeps the high-water mark only while the process lives.
         while (!tool.WaitForExit(50))
         {
@@ -92,18 +97,22 @@ internal sealed class LargeSuite() : Suite("large", "A 4 GB volume under --memor
             {
             }
         }
-        return tool.ExitCode == 0 ? (JsonElement.Parse(tool.StandardOutput.ReadToEnd()), Stopwatch.GetElapsedTime(start).TotalSeconds, peak)
+        return tool.ExitCode == 0
+            ? (JsonElement.Parse(tool.StandardOutput.ReadToEnd()), Stopwatch.GetElapsedTime(start).TotalSeconds, peak)
             : throw new InvalidOperationException($"The tool ended with the exit code {tool.ExitCode}.");
     }
 
-    /// <summary>The RMS distance of a slice from the clean one. A slice from the wrong offset would be further off than the noise.</summary>
+    /// <summary>
+    /// The RMS distance of a slice from the clean one. A slice from the wrong offset would be further off than the noise.
+    /// </summary>
     private static double Error(string path, Picture photo, int z)
     {
         using var reader = RasterReader.Open(path);
         int width = reader.Info.Width;
         var slice = new float[reader.Info.Height * width];
         reader.ReadBox<float>(0, new(z, 0, 0, 1, reader.Info.Height, width), slice);
-        double error = Math.Sqrt(slice.Select((value, i) => Math.Pow(value - Clean(photo, z, i / width, i % width), 2)).Average());
+        double error =
+            Math.Sqrt(slice.Select((value, i) => Math.Pow(value - Clean(photo, z, i / width, i % width), 2)).Average());
         return error < 0.8 * Sigma ? error : throw new InvalidDataException($"Slice {z} of the result is off by {error}.");
     }
 }

@@ -53,11 +53,13 @@ internal sealed class LargeJobs
     }
 
     private static FileInfo? Resolve(string path) =>
-        new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true) as FileInfo : new(path);
+        new FileInfo(path) is { LinkTarget: not null } link
+            ? link.ResolveLinkTarget(returnFinalTarget: true) as FileInfo : new(path);
 
     /// <summary>The default limit on pixels guards the memory, which blocks do anyway.</summary>
     private LargeFile Open(string path) => LargeFile.Open(path,
-        settings.Read.MaxPixels == ReadOptions.DefaultMaxPixels ? settings.Read with { MaxPixels = long.MaxValue } : settings.Read);
+        settings.Read.MaxPixels == ReadOptions.DefaultMaxPixels
+            ? settings.Read with { MaxPixels = long.MaxValue } : settings.Read);
 
     private LargeOutcome? TryRun<T>(Request request) where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -77,9 +79,11 @@ internal sealed class LargeJobs
         }
         if (!canSplit && (NeedsWholeImage || options is not DenoiseOptions))
         {
+            long megabytes = (file.EstimateMemory<T>(options) >> 20) + 1;
+            string reason = LargeFile.CanSplit(options)
+                ? "--preview and --reference need the whole image" : "this model cannot be split into blocks";
             throw new InsufficientMemoryException(
-                (LargeFile.CanSplit(options) ? "--preview and --reference need the whole image" : "this model cannot be split into blocks")
-                + $", and {file.Shape} then needs about {Text.Of((file.EstimateMemory<T>(options) >> 20) + 1)}MB of memory.");
+                $"{reason}, and {file.Shape} then needs about {Text.Of(megabytes)}MB of memory.");
         }
         if (!isBatch)
         {
@@ -99,7 +103,8 @@ internal sealed class LargeJobs
     {
         var (job, file, folder, _, _, progress, cancellation) = request;
         var model = (DenoiseOptions)options;
-        LargeFileOptions large = new() { Blocks = blocks, WorkFolder = folder, OutputType = settings.OutputType, Write = settings.Write };
+        LargeFileOptions large =
+            new() { Blocks = blocks, WorkFolder = folder, OutputType = settings.OutputType, Write = settings.Write };
         Shard? shard = isBatch ? null : settings.Shard;
         return new(job, folder, shard,
             shard is not null ? file.DenoiseShard<T>(shard.Index, job.Output, model, large, progress, cancellation)
@@ -108,5 +113,6 @@ internal sealed class LargeJobs
     }
 
     private sealed record Request(
-        Job Job, LargeFile File, string Folder, bool Begun, DevicePool Devices, TaskProgress Progress, CancellationToken Cancellation);
+        Job Job, LargeFile File, string Folder, bool Begun, DevicePool Devices, TaskProgress Progress,
+        CancellationToken Cancellation);
 }

@@ -6,7 +6,8 @@ namespace GpuAdmm.Imaging;
 
 internal static class FileJob
 {
-    public static bool CanStream(RasterReader reader) => reader is { CanReadBoxes: true, Info: { HasAlpha: false, Metadata.Orientation: 1 } };
+    public static bool CanStream(RasterReader reader) =>
+        reader is { CanReadBoxes: true, Info: { HasAlpha: false, Metadata.Orientation: 1 } };
 
     /// <summary>Whether two paths, which need not exist, lie under the same mount point.</summary>
     public static bool ShareDisk(string first, string second)
@@ -16,7 +17,8 @@ internal static class FileJob
 
         string? MountOf(string path) => Array.Find(mounts, mount => Folder(path).StartsWith(mount, StringComparison.Ordinal));
 
-        static string Folder(string path) => Path.GetFullPath(path).TrimEnd(Path.DirectorySeparatorChar) + Path.DirectorySeparatorChar;
+        static string Folder(string path) =>
+            Path.GetFullPath(path).TrimEnd(Path.DirectorySeparatorChar) + Path.DirectorySeparatorChar;
     }
 }
 
@@ -32,7 +34,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
     private readonly bool changesType;
 
     public FileJob(
-        string input, RasterReader reader, string output, DenoiseOptions options, LargeFileOptions large, CancellationToken cancellation)
+        string input, RasterReader reader, string output, DenoiseOptions options, LargeFileOptions large,
+        CancellationToken cancellation)
     {
         (this.output, work, means, this.cancellation) = (output, large.GetWorkFolder(output), large.Blocks, cancellation);
         SampleType type = large.OutputType ?? reader.Info.SampleType;
@@ -45,11 +48,16 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         {
             long held = LoadedFrames<T>.Bytes(reader.Info, type), budget = means.Memory ?? MemoryNeed.DefaultBudget;
             // What is left for the blocks must be worth having.
-            means = held + held / 4 < budget ? means with { Memory = means.Memory - held } : throw new InsufficientMemoryException(
-                $"Only upright TIFF and .npy files without alpha are streamed. With this input and output the picture is held in "
-                + $"memory, which needs at least {Disk.Size(held + held / 4 + 1)}, and the budget is {Disk.Size(budget)}.");
+            if (held + held / 4 + 1 is var least && least > budget)
+            {
+                throw new InsufficientMemoryException(
+                    "Only upright TIFF and .npy files without alpha are streamed. With this input and output the picture is held "
+                    + $"in memory, which needs at least {Disk.Size(least)}, and the budget is {Disk.Size(budget)}.");
+            }
+            means = means with { Memory = means.Memory - held };
         }
-        store = streams ? new StreamedFrames<T>(reader) : new LoadedFrames<T>(reader.ReadAll(cancellation), type, large.Write ?? new());
+        store = streams
+            ? new StreamedFrames<T>(reader) : new LoadedFrames<T>(reader.ReadAll(cancellation), type, large.Write ?? new());
         plan = new(output, Typed(store.Info));
         options = options with { Spacing = options.Spacing ?? store.Info.Spacing };
         // The same bytes are another image when another axis holds the channels, even if the shape is the same.
@@ -57,7 +65,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
             + (store.Info.Metadata.Details is NpyDetails npy ? Invariant($" channelAxis={npy.ChannelAxis}") : "");
         frames = [.. Enumerable.Range(0, store.Info.Frames).Select(frame => store.Info.Frames == 1
             ? new BlockDenoiser<T>(new Frame(store, 0, identity), work, options, means)
-            : new(new Frame(store, frame, identity + Invariant($" frame={frame}")), Path.Combine(work, Invariant($"frame-{frame:d6}")), options, means))];
+            : new(new Frame(store, frame, Invariant($"{identity} frame={frame}")),
+                Path.Combine(work, Invariant($"frame-{frame:d6}")), options, means))];
     }
 
     private string Note => Path.Combine(work, WorkFolder.NoteName);
@@ -67,7 +76,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
 
     public void RequireEveryShard()
     {
-        string[] missing = [.. frames.SelectMany(frame => frame.FindMissingShards()).Distinct().Order().Select(i => Invariant($"{i}/{means.Shards}"))];
+        var shards = frames.SelectMany(frame => frame.FindMissingShards()).Distinct().Order();
+        string[] missing = [.. shards.Select(shard => Invariant($"{shard}/{means.Shards}"))];
         if (missing.Length > 0)
         {
             throw new WorkFolderException(work, missing is [var one] ? $"shard {one} is missing. Run it, and then finish again."
@@ -87,7 +97,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         }
         if (WriteOutput() is > 0 and var saturated && changesType)
         {
-            plan.Warnings.Add(Invariant($"{saturated} samples lay outside the range of {plan.Target.SampleType.Name()}, and were clipped."));
+            string type = plan.Target.SampleType.Name();
+            plan.Warnings.Add(Invariant($"{saturated} samples lay outside the range of {type}, and were clipped."));
         }
         Array.ForEach([.. frames.Reverse()], frame => frame.DeleteWorkFolder());
         means.Disk.Delete(work);
@@ -99,7 +110,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
 
     private static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
 
-    private Share? Part(IProgress<SolveProgress>? progress, int frame) => progress is null ? null : new(progress, frame, frames.Length);
+    private Share? Part(IProgress<SolveProgress>? progress, int frame) =>
+        progress is null ? null : new(progress, frame, frames.Length);
 
     private void RequireSpace()
     {
@@ -146,11 +158,14 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         return saturated;
     }
 
-    /// <summary>A run that was killed while writing has left a temporary file, as large as the output, and a note of its name.</summary>
+    /// <summary>
+    /// A run that was killed while writing has left a temporary file, as large as the output, and a note of its name.
+    /// </summary>
     private void DeleteAbandonedOutput()
     {
         string path = File.ReadAllText(Note), name = Path.GetFileName(path);
-        if (name.StartsWith(".gpu-admm-", StringComparison.Ordinal) && name.EndsWith(".tmp", StringComparison.Ordinal) && File.Exists(path))
+        if (name.StartsWith(".gpu-admm-", StringComparison.Ordinal) && name.EndsWith(".tmp", StringComparison.Ordinal)
+            && File.Exists(path))
         {
             means.Disk.Delete(path);
         }

@@ -6,7 +6,9 @@ namespace GpuAdmm.Imaging;
 /// <summary>The identity of an input file, as work folders store it. It does not depend on the file's path.</summary>
 internal static class Fingerprint
 {
-    /// <summary>Every task of a job takes the fingerprint, so a larger file is only sampled, and its time counts as well.</summary>
+    /// <summary>
+    /// Every task of a job takes the fingerprint, so a larger file is only sampled, and its time counts as well.
+    /// </summary>
     public const long LargestHashedWhole = 128 << 20;
 
     private const int Probes = 256, ProbeBytes = 1 << 16;

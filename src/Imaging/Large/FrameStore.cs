@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace GpuAdmm.Imaging;
 
@@ -75,7 +76,7 @@ internal sealed class LoadedFrames<T>(Raster raster, SampleType type, WriteOptio
 
     /// <summary>The input, a frame of real samples, and the output if its type is another.</summary>
     public static long Bytes(RasterInfo info, SampleType type) => info.Bytes
-        + info.Shape.Length * System.Runtime.CompilerServices.Unsafe.SizeOf<T>() + (type == info.SampleType ? 0 : info.As(type).Bytes);
+        + info.Shape.Length * Unsafe.SizeOf<T>() + (type == info.SampleType ? 0 : info.As(type).Bytes);
 
     public override void Read(int frame, Block block, Span<T> samples)
     {

@@ -4,8 +4,8 @@ using GpuAdmm.Solvers;
 namespace GpuAdmm.Imaging;
 
 /// <summary>
-/// A file that is denoised in blocks, by a <see cref="BlockDenoiser{T}"/> for each frame. TIFF and <c>.npy</c> are streamed; a file
-/// of another kind is held in memory, and only its solve is split. After a kill, the same call goes on from the finished blocks.
+/// A file that is denoised in blocks, by a <see cref="BlockDenoiser{T}"/> for each frame. TIFF and <c>.npy</c> are streamed; any
+/// other file is held in memory, and only its solve is split. After a kill, the same call goes on from the finished blocks.
 /// </summary>
 public sealed class LargeFile : IDisposable
 {
@@ -56,7 +56,9 @@ public sealed class LargeFile : IDisposable
         return MemoryNeed.Fits<T>(Shape, options, blocks ?? new(), reader.Info.Bytes);
     }
 
-    /// <summary>Solves all that is left, writes the output, which appears only when it is complete, and deletes the work folder.</summary>
+    /// <summary>
+    /// Solves all that is left, writes the output, which appears only when it is complete, and deletes the work folder.
+    /// </summary>
     /// <typeparam name="T">The precision: float or double.</typeparam>
     /// <param name="output">The file to create or replace.</param>
     /// <param name="options">The model. Without a spacing it takes the file's.</param>
@@ -66,7 +68,9 @@ public sealed class LargeFile : IDisposable
     /// <returns>One report for each frame. The first also warns of what the output's format could not hold.</returns>
     /// <exception cref="NotSupportedException">The model cannot be split. The message gives the memory that it needs.</exception>
     /// <exception cref="InsufficientMemoryException">Not even blocks fit in the memory allowed.</exception>
-    /// <exception cref="WorkFolderException">The work folder is another job's, is damaged or in use, or its disk is full.</exception>
+    /// <exception cref="WorkFolderException">
+    /// The work folder is another job's, is damaged or in use, or its disk is full.
+    /// </exception>
     /// <exception cref="ImageFileException">The input cannot be read, or the output cannot be written.</exception>
     public IReadOnlyList<BlockReport> Denoise<T>(
         string output, DenoiseOptions? options = null, LargeFileOptions? large = null, IProgress<SolveProgress>? progress = null,
@@ -76,7 +80,9 @@ public sealed class LargeFile : IDisposable
         return job.Complete(progress);
     }
 
-    /// <summary>Solves one share of the blocks into the work folder. The arguments are those that every other task gives.</summary>
+    /// <summary>
+    /// Solves one share of the blocks into the work folder. The arguments are those that every other task gives.
+    /// </summary>
     /// <inheritdoc cref="Denoise"/>
     /// <param name="shard">The share, from 0 to one less than <see cref="BlockOptions.Shards"/>.</param>
     /// <param name="output">The file that <see cref="Finish"/> will write.</param>
@@ -93,7 +99,9 @@ public sealed class LargeFile : IDisposable
         return job.SolveShard(shard, progress);
     }
 
-    /// <summary>As <see cref="Denoise"/>, once every shard is done. Otherwise it fails, and names the shares that are missing.</summary>
+    /// <summary>
+    /// As <see cref="Denoise"/>, once every shard is done. Otherwise it fails, and names the shares that are missing.
+    /// </summary>
     /// <inheritdoc cref="Denoise"/>
     public IReadOnlyList<BlockReport> Finish<T>(
         string output, DenoiseOptions? options, LargeFileOptions large, IProgress<SolveProgress>? progress = null,

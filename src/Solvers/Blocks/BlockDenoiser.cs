@@ -42,7 +42,9 @@ public sealed class BlockDenoiser<T> : IDisposable where T : unmanaged, IFloatin
     }
 
     /// <summary>Solves every block that is left, then refines until the whole image's gap meets the tolerance.</summary>
-    /// <param name="progress">Told of each block and each certificate. The error is infinite until the first certificate.</param>
+    /// <param name="progress">
+    /// Told of each block and each certificate. Until the first, the error is 1 and the objective NaN.
+    /// </param>
     /// <param name="cancellationToken">Stops the solve, and keeps the finished blocks.</param>
     /// <exception cref="WorkFolderException">The folder is another job's, is damaged or in use, or its disk is full.</exception>
     /// <exception cref="InsufficientMemoryException">The blocks do not fit in the memory allowed.</exception>
@@ -63,7 +65,8 @@ public sealed class BlockDenoiser<T> : IDisposable where T : unmanaged, IFloatin
     /// <param name="shard">The share, from 0 to one less than <see cref="BlockOptions.Shards"/>.</param>
     /// <param name="progress">Told of each block.</param>
     /// <param name="cancellationToken">Stops the solve, and keeps the finished blocks.</param>
-    public BlockReport SolveShard(int shard, IProgress<SolveProgress>? progress = null, CancellationToken cancellationToken = default)
+    public BlockReport SolveShard(
+        int shard, IProgress<SolveProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(shard);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(shard, means.Shards);
@@ -145,7 +148,8 @@ public sealed class BlockDenoiser<T> : IDisposable where T : unmanaged, IFloatin
             Manifest planned = planner.Plan(settings, cancellation);
             folder.RequireSpace(FindBytesLeft());
             folder.WriteManifest(planned);
-            manifest = folder.ReadManifest(settings, problem.Shape) ?? throw folder.Refusal("it was deleted while the job began.");
+            manifest = folder.ReadManifest(settings, problem.Shape)
+                ?? throw folder.Refusal("it was deleted while the job began.");
         }
         planner.RequireFit(manifest.Tiling.Window);
         return new(problem, manifest, folder, means, crew, progress, cancellation);

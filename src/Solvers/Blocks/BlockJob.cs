@@ -2,10 +2,12 @@ using System.Diagnostics;
 
 namespace GpuAdmm.Solvers;
 
-/// <summary>One call's work on a job that has a manifest: sweeps, each certified, until the whole image meets the tolerance.</summary>
+/// <summary>
+/// One call's work on a job that has a manifest: sweeps, each certified, until the whole image meets the tolerance.
+/// </summary>
 internal sealed class BlockJob<T>(
-    BlockProblem<T> problem, Manifest manifest, WorkFolder folder, BlockOptions means, Crew crew, IProgress<SolveProgress>? progress,
-    CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
+    BlockProblem<T> problem, Manifest manifest, WorkFolder folder, BlockOptions means, Crew crew,
+    IProgress<SolveProgress>? progress, CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Waiting for the disk would take longer than doing a smaller job again after a power cut.
     private const long WorthFlushing = 256 << 20;
@@ -71,13 +73,14 @@ internal sealed class BlockJob<T>(
 
     private SweepFiles<T> FilesOf(int sweep) => FilesOf(folder, manifest, problem.Shape, sweep);
 
-    private void Secure(IEnumerable<string> paths) => folder.Flush(BlockBuffers<T>.Bytes(problem.Shape) < WorthFlushing ? [] : paths);
+    private void Secure(IEnumerable<string> paths) =>
+        folder.Flush(BlockBuffers<T>.Bytes(problem.Shape) < WorthFlushing ? [] : paths);
 
     /// <summary>The last sweep that is certified and whole. All others go, except the one that was to follow it.</summary>
     private SweepRecord? Resume()
     {
         int[] sweeps = folder.ListSweeps();
-        SweepRecord? record = sweeps.Select(folder.ReadRecord).FirstOrDefault(found => found is not null && FilesOf(found.Sweep).IsWhole);
+        var record = sweeps.Select(folder.ReadRecord).OfType<SweepRecord>().FirstOrDefault(one => FilesOf(one.Sweep).IsWhole);
         int last = record?.Sweep ?? -1;
         Array.ForEach([.. sweeps.Where(sweep => sweep != last && sweep != last + 1)], folder.DeleteSweep);
         if (record?.Judge(problem.Options) is null)
@@ -116,15 +119,16 @@ internal sealed class BlockJob<T>(
         return (objective, gap);
     }
 
-    private void Tell(SweepRecord? record, double fraction) => progress?.Report(
-        new(record?.Steps ?? 0, record?.Objective ?? double.NaN, record?.Measurement.Error ?? double.PositiveInfinity, fraction));
+    /// <summary>Before the first certificate, all that is known is that of p = 0, whose gap is the whole objective.</summary>
+    private void Tell(SweepRecord? record, double fraction) =>
+        progress?.Report(new(record?.Steps ?? 0, record?.Objective ?? double.NaN, record?.Measurement.Error ?? 1, fraction));
 
     private BlockReport Conclude(SweepRecord record, Status status)
     {
         if (status == Status.Stalled)
         {
-            crew.Warnings.Add($"The gap stopped falling after {record.BestSweep + 1} sweeps. A strong weight needs larger blocks, "
-                + "and so more memory; a tight tolerance needs double precision.");
+            crew.Warnings.Add($"The gap stopped falling after {record.BestSweep + 1} sweeps. A strong weight needs larger "
+                + "blocks, and so more memory; a tight tolerance needs double precision.");
         }
         return Describe() with
         {

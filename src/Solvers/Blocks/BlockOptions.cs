@@ -12,7 +12,8 @@ public sealed record BlockOptions
     public long? Memory
     {
         get;
-        init => field = value is not <= 0 ? value : throw new ArgumentOutOfRangeException(nameof(Memory), "Memory must be above 0.");
+        init =>
+            field = value is not <= 0 ? value : throw new ArgumentOutOfRangeException(nameof(Memory), "Memory must be above 0.");
     }
 
     /// <summary>The devices that share the blocks. If one fails, its work goes to the others.</summary>

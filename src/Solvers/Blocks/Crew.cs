@@ -3,7 +3,9 @@ using System.Runtime.ExceptionServices;
 
 namespace GpuAdmm.Solvers;
 
-/// <summary>The devices of a job. Each takes the next block when it is free, and one that fails leaves its work to the others.</summary>
+/// <summary>
+/// The devices of a job. Each takes the next block when it is free, and one that fails leaves its work to the others.
+/// </summary>
 internal sealed class Crew
 {
     private readonly List<Member> members = [];
@@ -53,7 +55,8 @@ internal sealed class Crew
             // Dealing the first blocks by hand gives a device that is slow to start its share too.
             var hands = members.Select(member => (Member: member, First: queue.TryDequeue(out int first) ? first : -1))
                 .Where(hand => hand.First >= 0).ToList();
-            var others = hands.Skip(1).Select(hand => new Thread(() => Work(hand.Member, hand.First)) { Name = "gpu-admm blocks" }).ToList();
+            var others = hands.Skip(1)
+                .Select(hand => new Thread(() => Work(hand.Member, hand.First)) { Name = "gpu-admm blocks" }).ToList();
             others.ForEach(thread => thread.Start());
             Work(hands[0].Member, hands[0].First);
             others.ForEach(thread => thread.Join());
@@ -107,8 +110,8 @@ internal sealed class Crew
                 return false;
             }
             members.Remove(member);
-            Warnings.Add($"{member.Device} failed, so its work goes to {string.Join(", ", members.Select(other => other.Device))}: "
-                + failure.Message);
+            string heirs = string.Join(", ", members.Select(other => other.Device));
+            Warnings.Add($"{member.Device} failed, so its work goes to {heirs}: {failure.Message}");
             return true;
         }
     }

@@ -13,7 +13,7 @@ internal static class MemoryNeed
         long image = shape.Length * Unsafe.SizeOf<T>();
         int axes = Grid.Of(shape).Axes;
         return image + (options is DenoiseOptions { IsFused: true } fused ? DenoisePlan<T>.Bytes(shape, fused.Algorithm)
-            : image * (8 + (options is DenoiseOptions ? 0 : 6) + axes * (options.Regularizer == Regularizer.Tgv ? 6 + 2 * axes : 3)));
+            : image * (19 + 3 * axes * (options.Regularizer == Regularizer.Tgv ? axes + 2 : 1)));
     }
 
     /// <summary>Whether an image can be solved whole, while its caller holds some more bytes.</summary>

@@ -1,7 +1,8 @@
 namespace GpuAdmm.Solvers;
 
 /// <summary>Chooses the weight and the blocks of a new job.</summary>
-internal sealed class Planner<T>(BlockProblem<T> problem, BlockOptions means, Crew crew) where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class Planner<T>(BlockProblem<T> problem, BlockOptions means, Crew crew)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int SampleLength = 1 << 18;
 
@@ -32,12 +33,15 @@ internal sealed class Planner<T>(BlockProblem<T> problem, BlockOptions means, Cr
                 + $"and the budget is {Disk.Size(budget)}.");
     }
 
-    /// <summary>Checks blocks that another run chose. The default budget moves with the machine's load, so it does not bind them.</summary>
+    /// <summary>
+    /// Checks blocks that another run chose. The default budget moves with the machine's load, so it does not bind them.
+    /// </summary>
     public void RequireFit(Block window)
     {
         if (!Fits(window, means.Memory ?? HostMemory.Available, long.MaxValue))
         {
-            throw new InsufficientMemoryException($"The blocks that this job was begun with need {Disk.Size(Bytes(window))} of memory. "
+            throw new InsufficientMemoryException(
+                $"The blocks that this job was begun with need {Disk.Size(Bytes(window))} of memory. "
                 + "Allow that much, or delete its work folder to start again.");
         }
     }
@@ -76,7 +80,8 @@ internal sealed class Planner<T>(BlockProblem<T> problem, BlockOptions means, Cr
             foreach (Axis axis in Axes.All)
             {
                 // Each patch keeps its centre's relative position.
-                long start = (2L * place.Start(axis) + place.Extent(axis)) * whole.Extent(axis) / mosaic.Extent(axis) - place.Extent(axis);
+                long start =
+                    (2L * place.Start(axis) + place.Extent(axis)) * whole.Extent(axis) / mosaic.Extent(axis) - place.Extent(axis);
                 origin = origin.Along(axis, (int)(start / 2), (int)(start / 2) + place.Extent(axis));
             }
             problem.Read(origin, patch);

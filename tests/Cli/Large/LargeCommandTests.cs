@@ -85,7 +85,7 @@ public sealed class LargeCommandTests : CommandTest
     public async Task AfterARealKillTheSameCommandGoesOn()
     {
         const string Command = $"{Job} --memory 32KB";
-        Run(Command).Expect(0);
+        double blocks = Run(Command).Expect(0).Json.Single().Number("solvedBlocks");
         byte[] expected = File.ReadAllBytes(Folder["out.npy"]);
         // On a starved machine the job can outrun the signal, and then there is nothing to resume.
         for (int attempt = 0; attempt < 10 && File.Exists(Folder["out.npy"]); attempt++)
@@ -99,7 +99,7 @@ public sealed class LargeCommandTests : CommandTest
 
         Assert.Equal(expected, File.ReadAllBytes(Folder["out.npy"]));
         AssertCertified(resumed);
-        Assert.True(resumed.Number("solvedBlocks") <= Run(Command).Json.Single().Number("solvedBlocks") - 3, "Finished blocks were solved again.");
+        Assert.InRange(resumed.Number("solvedBlocks"), 0, blocks - 3);
     }
 
     private async Task KillWhenItWrites(string name, string command)
@@ -109,7 +109,8 @@ public sealed class LargeCommandTests : CommandTest
         watcher.Created += (_, _) => written.TrySetResult();
         watcher.Renamed += (_, _) => written.TrySetResult();
         watcher.EnableRaisingEvents = true;
-        using var child = System.Diagnostics.Process.Start(Child.Tool[0], [.. Child.Tool[1..], .. Words(command.Replace("--json", "--quiet"))]);
+        using var child =
+            System.Diagnostics.Process.Start(Child.Tool[0], [.. Child.Tool[1..], .. Words(command.Replace("--json", "--quiet"))]);
         await Task.WhenAny(written.Task, child.WaitForExitAsync());
         child.Kill();
         await child.WaitForExitAsync();

@@ -9,7 +9,8 @@ public sealed class LargeFileTests : BlockTest
     private static readonly DenoiseOptions Options = new() { Weight = 0.08, Tolerance = 1e-3 };
     private static readonly Shape Volume = new(14, 19, 17), Picture = new(53, 47);
 
-    private string[] Entries => [.. Directory.GetFileSystemEntries(Folder.Root).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
+    private string[] Entries =>
+        [.. Directory.GetFileSystemEntries(Folder.Root).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
 
     [Theory]
     [InlineData("in.npy", "out.npy", SampleType.Float32, null, 3, 1)]
@@ -18,7 +19,8 @@ public sealed class LargeFileTests : BlockTest
     [InlineData("in.tif", "out.npy", SampleType.Float32, null, 2, 3)]
     [InlineData("in.png", "out.png", SampleType.UInt16, null, 2, 3)]
     [InlineData("in.npy", "out.png", SampleType.Float32, SampleType.UInt16, 2, 1)]
-    public void AFileInBlocksAgreesWithTheWholeImage(string input, string output, SampleType type, SampleType? to, int rank, int channels)
+    public void AFileInBlocksAgreesWithTheWholeImage(string input, string output, SampleType type, SampleType? to, int rank,
+        int channels)
     {
         Shape shape = (rank == 3 ? Volume : Picture) with { Channels = channels };
         Raster noisy = Write(input, shape, type);
@@ -61,7 +63,8 @@ public sealed class LargeFileTests : BlockTest
         Write("in.npy", Picture);
         using var file = LargeFile.Open(Folder["in.npy"]);
         LargeFileOptions large = new() { Blocks = Means(shards: 4) };
-        string Refusal() => Assert.Throws<WorkFolderException>(() => file.Finish<float>(Folder["out.npy"], Options, large)).Message;
+        string Refusal() =>
+            Assert.Throws<WorkFolderException>(() => file.Finish<float>(Folder["out.npy"], Options, large)).Message;
 
         Assert.Contains("shards 0/4, 1/4, 2/4, 3/4 are missing", Refusal());
         Assert.Equal(["in.npy"], Entries);
@@ -126,7 +129,8 @@ public sealed class LargeFileTests : BlockTest
         byte[] expected = File.ReadAllBytes(Folder["out.npy"]);
         File.Move(Folder["out.npy"], abandoned);
 
-        var reports = file.Denoise<float>(Folder["out.npy"], Options, new() { Blocks = Means(shards: 4), WorkFolder = Folder["killed"] });
+        var reports =
+            file.Denoise<float>(Folder["out.npy"], Options, new() { Blocks = Means(shards: 4), WorkFolder = Folder["killed"] });
 
         Assert.Equal(0, reports[0].SolvedBlocks);
         Assert.Equal(expected, File.ReadAllBytes(Folder["out.npy"]));
@@ -138,7 +142,8 @@ public sealed class LargeFileTests : BlockTest
     {
         Write("in.npy", Picture);
         using var file = LargeFile.Open(Folder["in.npy"]);
-        BlockReport Run(WatchedDisk disk) => file.Denoise<float>(Folder["out.npy"], Options, new() { Blocks = Means() with { Disk = disk } })[0];
+        BlockReport Run(WatchedDisk disk) =>
+            file.Denoise<float>(Folder["out.npy"], Options, new() { Blocks = Means() with { Disk = disk } })[0];
         WatchedDisk filling = new((change, path) =>
             _ = change == "publish" && path.EndsWith("output.txt", StringComparison.Ordinal) ? throw WatchedDisk.Full : 0);
 
@@ -162,20 +167,25 @@ public sealed class LargeFileTests : BlockTest
         Assert.Matches("TIFF and .npy.*needs at least 16KB", error.Message);
     }
 
-    /// <summary>The fixture was stopped in its second sweep. Never make it again: it stands for the folders that users have.</summary>
+    /// <summary>
+    /// The fixture was stopped in its second sweep. Never make it again: it stands for the folders that users have.
+    /// </summary>
     [Fact]
     public void AWorkFolderOfVersion1IsResumed()
     {
         CopyFolder(Path.Combine(Paths.Root, "tests", "Imaging", "Large", "Version1"), Folder.Root);
         using var file = LargeFile.Open(Folder["in.npy"]);
         List<string> written = [];
-        WatchedDisk disk = new((change, path) => written.AddRange(change == "publish" ? [Path.GetRelativePath(Folder["work"], path)] : []));
+        WatchedDisk disk =
+            new((change, path) => written.AddRange(change == "publish" ? [Path.GetRelativePath(Folder["work"], path)] : []));
 
-        var reports = file.Denoise<float>(Folder["out.npy"], new(), new() { Blocks = Means() with { Disk = disk }, WorkFolder = Folder["work"] });
+        var reports = file.Denoise<float>(Folder["out.npy"], new(),
+            new() { Blocks = Means() with { Disk = disk }, WorkFolder = Folder["work"] });
 
         Assert.Equal(Path.Combine("sweep-0001", "block-000002.bin"), written[0]);
         Assert.Equal(0.09285690730379383, reports[0].Weight);
-        AssertSolved(ImageFile.Read(Folder["in.npy"]), ImageFile.Read(Folder["out.npy"]), reports, new() { Weight = reports[0].Weight });
+        AssertSolved(ImageFile.Read(Folder["in.npy"]), ImageFile.Read(Folder["out.npy"]), reports,
+            new() { Weight = reports[0].Weight });
     }
 
     private static void AssertSolved(Raster noisy, Raster result, IReadOnlyList<BlockReport> reports, DenoiseOptions options)

@@ -22,7 +22,8 @@ public sealed class BlockDenoiserTests : BlockTest
         Assert.InRange(report.Blocks, 16, 30);
     }
 
-    public static TheoryData<string> Models => ["signal", "colour", "separate", "anisotropic", "volume", "flat volume", "dual", "swapped"];
+    public static TheoryData<string> Models =>
+        ["signal", "colour", "separate", "anisotropic", "volume", "flat volume", "dual", "swapped"];
 
     /// <summary>An overlap cannot reach this tolerance, and nor can a refinement that is wrong at the seams.</summary>
     [Theory]
@@ -52,7 +53,8 @@ public sealed class BlockDenoiserTests : BlockTest
     [InlineData(1e20, 0)]
     [InlineData(1000, 3000)]
     public void TheUnitsDoNotMatter(double scale, double offset) => CompareWithWhole<float>(
-        [.. Samples.Edge(Small).Select(value => value * scale + offset)], Small, new() { Weight = 0.2 * scale }, Means(shards: 4));
+        [.. Samples.Edge(Small).Select(value => value * scale + offset)], Small, new() { Weight = 0.2 * scale },
+        Means(shards: 4));
 
     [Theory]
     [InlineData(0, 0.1)]
@@ -70,7 +72,8 @@ public sealed class BlockDenoiserTests : BlockTest
     [Fact]
     public void TheStepsOfAllSweepsCountTowardsTheLimit()
     {
-        var (report, _) = Solve<float>(Work, Samples.Edge(Small), Small, new() { Weight = 1, MaxIterations = 250 }, Means(shards: 9));
+        var (report, _) =
+            Solve<float>(Work, Samples.Edge(Small), Small, new() { Weight = 1, MaxIterations = 250 }, Means(shards: 9));
 
         Assert.Equal((Status.IterationLimit, 250), (report.Result.Status, report.Result.Iterations));
         Assert.True(report.Sweeps > 1);
@@ -102,7 +105,8 @@ public sealed class BlockDenoiserTests : BlockTest
             return denoiser.SolveShard(0).Weight;
         }
 
-        double weight = WeightWith(30), whole = TotalVariation.Denoise<float>(f, new float[f.Length], shape, new() { MaxIterations = 1 }).Weight.Value;
+        double weight = WeightWith(30);
+        double whole = TotalVariation.Denoise<float>(f, new float[f.Length], shape, new() { MaxIterations = 1 }).Weight.Value;
 
         Assert.Equal(weight, WeightWith(50));
         Assert.InRange(weight / whole, 0.75, 1.33);
@@ -114,7 +118,8 @@ public sealed class BlockDenoiserTests : BlockTest
         double[] f = Samples.Edge(Small);
         f[30 * Small.Width + 7] = double.NaN;
 
-        var error = Assert.Throws<ArgumentException>(() => Solve<float>(Work, f, Small, new() { Weight = 0.1 }, Means(shards: 4)));
+        var error =
+            Assert.Throws<ArgumentException>(() => Solve<float>(Work, f, Small, new() { Weight = 0.1 }, Means(shards: 4)));
 
         Assert.Contains("(30, 7) is NaN", error.Message);
     }
@@ -124,7 +129,8 @@ public sealed class BlockDenoiserTests : BlockTest
     {
         ArrayImage<float> image = new([], new(1000, 1000, 1000));
 
-        var error = Assert.Throws<NotSupportedException>(() => new BlockDenoiser<float>(image, Work, new() { Noise = Noise.Poisson }));
+        var error =
+            Assert.Throws<NotSupportedException>(() => new BlockDenoiser<float>(image, Work, new() { Noise = Noise.Poisson }));
 
         Assert.Matches(@"cannot be split into blocks, and needs about \d+GB", error.Message);
     }
@@ -132,7 +138,8 @@ public sealed class BlockDenoiserTests : BlockTest
     [Fact]
     public void ABudgetBelowTheSmallestBlockIsRefusedBeforeAnythingIsWritten()
     {
-        var error = Assert.Throws<InsufficientMemoryException>(() => Solve<float>(Work, Samples.Edge(Small), Small, new(), Means(memory: 1024)));
+        var error = Assert.Throws<InsufficientMemoryException>(() =>
+            Solve<float>(Work, Samples.Edge(Small), Small, new(), Means(memory: 1024)));
 
         Assert.Contains("budget is 1KB", error.Message);
         Assert.False(Directory.Exists(Work));

@@ -13,7 +13,8 @@ internal sealed class ArrayImage<T>(T[] samples, Shape shape, string identity = 
 
     public List<T> Written { get; } = [];
 
-    public void Read(Block block, Span<T> target) => BlockTest.Indices(block, shape).Select(i => samples[i]).ToArray().CopyTo(target);
+    public void Read(Block block, Span<T> target) =>
+        BlockTest.Indices(block, shape).Select(i => samples[i]).ToArray().CopyTo(target);
 
     public void Write(Block block, ReadOnlySpan<T> result)
     {
@@ -25,7 +26,8 @@ internal sealed class ArrayImage<T>(T[] samples, Shape shape, string identity = 
 /// <summary>A real disk that tells of each change before it is made, and does not wait for the platters.</summary>
 internal sealed class WatchedDisk(Action<string, string> before = null, long free = long.MaxValue) : Disk
 {
-    public static IOException Full => new("No space left on device", OperatingSystem.IsWindows() ? unchecked((int)0x80070070) : 28);
+    public static IOException Full =>
+        new("No space left on device", OperatingSystem.IsWindows() ? unchecked((int)0x80070070) : 28);
 
     public override long FreeSpace(string path) => free;
 
@@ -60,7 +62,8 @@ public abstract class BlockTest : IDisposable
     internal static IEnumerable<int> Indices(Block block, Shape shape) =>
         from z in Enumerable.Range(block.Z, block.Depth)
         from y in Enumerable.Range(block.Y, block.Height)
-        from i in Enumerable.Range(((z * shape.Height + y) * shape.Width + block.X) * shape.Channels, block.Width * shape.Channels)
+        from i in Enumerable.Range(((z * shape.Height + y) * shape.Width + block.X) * shape.Channels,
+            block.Width * shape.Channels)
         select i;
 
     internal static void CopyFolder(string from, string to)
@@ -73,14 +76,11 @@ public abstract class BlockTest : IDisposable
             {
                 CopyFolder(path, copy);
             }
-            else if (new FileInfo(path).Length == 0)
-            {
-                File.WriteAllBytes(copy, []);
-            }
             else
             {
-                // A file that is being written is locked, so only its length is copied.
-                File.WriteAllBytes(copy, path.EndsWith(".tmp", StringComparison.Ordinal) ? new byte[new FileInfo(path).Length] : File.ReadAllBytes(path));
+                // A file that is open for writing cannot be read everywhere, and what it holds must not matter.
+                bool open = Path.GetFileName(path) == "lock" || Path.GetExtension(path) == ".tmp";
+                File.WriteAllBytes(copy, open ? [] : File.ReadAllBytes(path));
             }
         }
     }
@@ -90,7 +90,8 @@ public abstract class BlockTest : IDisposable
 
     /// <summary>Solves what is left of a job, and checks that the report tells the truth about the result.</summary>
     protected static (BlockReport Report, double[] Image) Solve<T>(
-        string work, double[] f, Shape shape, DenoiseOptions options, BlockOptions means) where T : unmanaged, IFloatingPointIeee754<T>
+        string work, double[] f, Shape shape, DenoiseOptions options, BlockOptions means)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArrayImage<T> image = new(f.As<T>(), shape);
         using var denoiser = new BlockDenoiser<T>(image, work, options, means);

@@ -57,7 +57,7 @@ public sealed class ResumeTests : BlockTest
     }
 
     [Theory]
-    [InlineData(48, 5f, null)]
+    [InlineData(48, 5f, "")]
     [InlineData(48, float.NaN, "is damaged")]
     [InlineData(-4, 5f, "is damaged")]
     public void AStoredResultIsCertifiedAgainBeforeItIsHandedOut(int offset, float value, string refusal)
@@ -68,7 +68,7 @@ public sealed class ResumeTests : BlockTest
         BitConverter.GetBytes(value).CopyTo(bytes, offset < 0 ? bytes.Length + offset : offset);
         File.WriteAllBytes(block, bytes);
 
-        if (refusal is null)
+        if (refusal == "")
         {
             var (report, _) = Resume(Work);
             Assert.True(report.Sweeps > sweeps && report.Result.Status == Status.Converged);
@@ -97,7 +97,8 @@ public sealed class ResumeTests : BlockTest
         Assert.Contains("shards setting is 4, not 3", Refusal(() => Resume(Work, Means(shards: 3))));
         Assert.Contains("another input", Refusal(() => stranger.Solve()));
         Assert.Contains("another input", Refusal(stranger.DeleteWorkFolder));
-        Assert.Contains("begun with", Assert.Throws<InsufficientMemoryException>(() => Resume(Work, Means(4, memory: 6000))).Message);
+        Assert.Contains("begun with",
+            Assert.Throws<InsufficientMemoryException>(() => Resume(Work, Means(4, memory: 6000))).Message);
         Assert.Equal(files, Directory.GetFiles(Work, "*", SearchOption.AllDirectories));
     }
 
@@ -142,7 +143,8 @@ public sealed class ResumeTests : BlockTest
     [Fact]
     public void TooLittleDiskIsFoundBeforeAnyWork()
     {
-        var error = Assert.Throws<WorkFolderException>(() => Resume(Work, Means(shards: 4) with { Disk = new WatchedDisk(free: 2048) }));
+        var error =
+            Assert.Throws<WorkFolderException>(() => Resume(Work, Means(shards: 4) with { Disk = new WatchedDisk(free: 2048) }));
 
         Assert.Contains("needs 6KB more on this disk, and 2KB are free", error.Message);
         Assert.False(Directory.Exists(Work));
@@ -156,7 +158,8 @@ public sealed class ResumeTests : BlockTest
     {
         int left = blocks;
         WatchedDisk disk = new((change, path) =>
-            _ = change == "publish" && path.EndsWith(".bin", StringComparison.Ordinal) && left-- == 0 ? throw WatchedDisk.Full : 0);
+            _ = change == "publish" && path.EndsWith(".bin", StringComparison.Ordinal) && left-- == 0
+                ? throw WatchedDisk.Full : 0);
 
         var error = Assert.Throws<WorkFolderException>(() => Resume(Work, Means(shards: 4) with { Disk = disk }));
 

@@ -74,14 +74,17 @@ public sealed class SharingTests : BlockTest
     [Fact]
     public void TheCpuAndOpenClShareOneJob()
     {
-        var (report, _) = Solve<float>(Work, Noisy, Shape, Options, Means() with { Devices = [Device.Cpu, Devices.Get("opencl")] });
+        var (report, _) =
+            Solve<float>(Work, Noisy, Shape, Options, Means() with { Devices = [Device.Cpu, Devices.Get("opencl")] });
 
         Assert.Equal((Status.Converged, "cpu,opencl"), (report.Result.Status, report.Result.Device));
         Assert.True(report.Sweeps > 1, "The devices must share a refinement too.");
         Assert.Empty(report.Warnings);
     }
 
-    /// <summary>The first back end is the device's self-test, the second the first sweep's, and the third a refinement's.</summary>
+    /// <summary>
+    /// The first back end is the device's self-test, the second the first sweep's, and the third a refinement's.
+    /// </summary>
     [Theory]
     [InlineData(0, "cpu")]
     [InlineData(1, "cpu")]
@@ -97,7 +100,8 @@ public sealed class SharingTests : BlockTest
     [Fact]
     public void WhenTheLastDeviceFailsAnotherRunGoesOn()
     {
-        Assert.Throws<DeviceException>(() => Solve<float>(Work, Noisy, Shape, Options, Means(shards: 3) with { Devices = [Failing(2)] }));
+        Assert.Throws<DeviceException>(() =>
+            Solve<float>(Work, Noisy, Shape, Options, Means(shards: 3) with { Devices = [Failing(2)] }));
 
         Assert.Empty(Missing());
         Assert.Equal(Status.Converged, Finish(Work).Report.Result.Status);
@@ -106,7 +110,8 @@ public sealed class SharingTests : BlockTest
     [Fact]
     public void TheBlocksFitTheDevicesMemory()
     {
-        var (report, _) = Solve<float>(Work, Noisy, Shape, Options, Means() with { Devices = [Failing(int.MaxValue, free: 20_000)] });
+        var (report, _) =
+            Solve<float>(Work, Noisy, Shape, Options, Means() with { Devices = [Failing(int.MaxValue, free: 20_000)] });
 
         Assert.True(report.Blocks >= 4, $"{report.Blocks} blocks");
     }
@@ -122,9 +127,11 @@ public sealed class SharingTests : BlockTest
         }
     });
 
-    private static (BlockReport Report, double[] Image) Finish(string work) => Solve<float>(work, Noisy, Shape, Options, Means(shards: 3));
+    private static (BlockReport Report, double[] Image) Finish(string work) =>
+        Solve<float>(work, Noisy, Shape, Options, Means(shards: 3));
 
-    private BlockDenoiser<float> Open(BlockOptions means) => new(new ArrayImage<float>(Noisy.As<float>(), Shape), Work, Options, means);
+    private BlockDenoiser<float> Open(BlockOptions means) =>
+        new(new ArrayImage<float>(Noisy.As<float>(), Shape), Work, Options, means);
 
     private BlockReport Shard(int shard, WatchedDisk disk = null, long? memory = null)
     {

@@ -21,7 +21,8 @@ public sealed class TilingTests
             var tiling = Tiling.Plan(shape, axis => reach[(int)axis], random.Next(1, 9), window => window.Pixels <= most);
 
             Assert.InRange(tiling.Window.Pixels, 1, most);
-            Assert.All(tiling.Later.Append(tiling.First), partition => Assert.True(partition.Tiles(shape, tiling.Window), $"{shape}"));
+            Assert.All(tiling.Later.Append(tiling.First), partition =>
+                Assert.True(partition.Tiles(shape, tiling.Window), $"{shape}"));
             foreach (Block block in Enumerable.Range(0, tiling.First.Count).Select(i => tiling.First[i]))
             {
                 Block window = tiling.WindowAround(block, shape);

@@ -24,7 +24,8 @@ internal sealed record Tiling(Block Window, Partition First, Partition[] Later)
         while (!fits(Window()) || (long)rulers[0].Pieces * rulers[1].Pieces * rulers[2].Pieces < leastBlocks)
         {
             // Cut where the overlap costs least. Ties go to the slowest axis, whose rows stay whole in the files.
-            if (rulers.Reverse().Where(ruler => ruler.Window > LeastWindow).MaxBy(ruler => ruler.Window / ruler.Reach) is { } next)
+            var divisible = Enumerable.Reverse(rulers).Where(ruler => ruler.Window > LeastWindow);
+            if (divisible.MaxBy(ruler => ruler.Window / ruler.Reach) is { } next)
             {
                 next.Shrink();
             }
@@ -44,7 +45,8 @@ internal sealed record Tiling(Block Window, Partition First, Partition[] Later)
     }
 
     /// <summary>The smallest window that <see cref="Plan"/> tries.</summary>
-    public static Block SmallestWindow(Shape image) => Block.Of(image).Intersect(new(0, 0, 0, LeastWindow, LeastWindow, LeastWindow));
+    public static Block SmallestWindow(Shape image) =>
+        Block.Of(image).Intersect(new(0, 0, 0, LeastWindow, LeastWindow, LeastWindow));
 
     /// <summary>The window centred on a block, moved inwards at the borders so that one plan serves every block.</summary>
     public Block WindowAround(Block block, Shape image)
@@ -52,7 +54,8 @@ internal sealed record Tiling(Block Window, Partition First, Partition[] Later)
         foreach (Axis axis in Axes.All)
         {
             int extent = Window.Extent(axis);
-            int start = Math.Clamp(block.Start(axis) - (extent - block.Extent(axis)) / 2, 0, Block.Of(image).Extent(axis) - extent);
+            int start =
+                Math.Clamp(block.Start(axis) - (extent - block.Extent(axis)) / 2, 0, Block.Of(image).Extent(axis) - extent);
             block = block.Along(axis, start, start + extent);
         }
         return block;
@@ -88,7 +91,9 @@ internal sealed record Tiling(Block Window, Partition First, Partition[] Later)
             extent,
         ];
 
-        /// <summary>Cuts one window apart. The first turn's lie far from the first sweep's, and no piece is one pixel thin.</summary>
+        /// <summary>
+        /// Cuts one window apart. The first turn's lie far from the first sweep's, and no piece is one pixel thin.
+        /// </summary>
         public int[] LaterCuts(int turn, int turns)
         {
             List<int> cuts = [0];

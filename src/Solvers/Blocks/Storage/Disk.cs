@@ -6,8 +6,6 @@ namespace GpuAdmm.Solvers;
 /// <summary>Every change to a work folder. Each is atomic, so a kill at any instant leaves a state that can be resumed.</summary>
 internal partial class Disk
 {
-    public const string TemporarySuffix = ".tmp";
-
     /// <summary>Whether a write failed for want of space or of quota.</summary>
     public static bool IsFull(Exception? error) => error is IOException && (IsFull(error.InnerException)
         || (OperatingSystem.IsWindows() ? (error.HResult & 0xffff) is 39 or 112
@@ -29,14 +27,17 @@ internal partial class Disk
             folder = parent;
         }
         // Windows gives no figure for a network path, and some network file systems report a size of 0.
-        return !folder.FullName.StartsWith(@"\\", StringComparison.Ordinal) && new DriveInfo(folder.FullName) is { TotalSize: > 0 } drive
+        return !folder.FullName.StartsWith(@"\\", StringComparison.Ordinal)
+            && new DriveInfo(folder.FullName) is { TotalSize: > 0 } drive
             ? drive.AvailableFreeSpace : long.MaxValue;
     }
 
-    /// <summary>Writes a file under a temporary name and then gives it its own. The first writer wins, and no file ever changes.</summary>
+    /// <summary>
+    /// Writes a file under a temporary name and then gives it its own. The first writer wins, and no file ever changes.
+    /// </summary>
     public virtual void Publish(string path, Action<FileStream> write)
     {
-        string temporary = $"{path}.{Guid.NewGuid():n}{TemporarySuffix}";
+        string temporary = $"{path}.{Guid.NewGuid():n}.tmp";
         try
         {
             using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 18))
@@ -80,9 +81,10 @@ internal partial class Disk
                 File.Delete(path);
             }
         }
-        catch (IOException error) when (error is DirectoryNotFoundException || Directory.Exists(path))
+        catch (Exception error) when (error is DirectoryNotFoundException
+            || (error is IOException or UnauthorizedAccessException && Directory.Exists(path)))
         {
-            // Another task has removed the folder, or has just put something into it.
+            // Another task has removed the folder, or it is not empty, or it is not ours to remove.
         }
     }
 

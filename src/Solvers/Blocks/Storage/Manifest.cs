@@ -56,7 +56,8 @@ internal sealed record Manifest(IReadOnlyDictionary<string, string> Settings, We
 
         static Partition Cuts(JsonElement cuts) => new(Integers(cuts, "z"), Integers(cuts, "y"), Integers(cuts, "x"));
 
-        static int[] Integers(JsonElement owner, string name) => [.. owner.GetProperty(name).EnumerateArray().Select(n => n.GetInt32())];
+        static int[] Integers(JsonElement owner, string name) =>
+            [.. owner.GetProperty(name).EnumerateArray().Select(n => n.GetInt32())];
     }
 
     public JsonObject ToJson()
@@ -73,14 +74,15 @@ internal sealed record Manifest(IReadOnlyDictionary<string, string> Settings, We
             ["later"] = new JsonArray([.. Tiling.Later.Select(Cuts)]),
         };
 
-        static JsonObject Cuts(Partition cuts) => new() { ["z"] = Integers(cuts.Z), ["y"] = Integers(cuts.Y), ["x"] = Integers(cuts.X) };
+        static JsonObject Cuts(Partition cuts) =>
+            new() { ["z"] = Integers(cuts.Z), ["y"] = Integers(cuts.Y), ["x"] = Integers(cuts.X) };
 
         static JsonArray Integers(int[] values) => new([.. values.Select(value => (JsonNode)value)]);
     }
 
     /// <summary>The first way in which another run differs from this job; null if there is none.</summary>
     public string? FindMismatch(IReadOnlyDictionary<string, string> asked) =>
-        asked.Keys.Union(Settings.Keys).FirstOrDefault(name => Settings.GetValueOrDefault(name) != asked.GetValueOrDefault(name)) switch
+        asked.Keys.Union(Settings.Keys).FirstOrDefault(k => Settings.GetValueOrDefault(k) != asked.GetValueOrDefault(k)) switch
         {
             null => null,
             "input" => "another input, or of this one before it changed",

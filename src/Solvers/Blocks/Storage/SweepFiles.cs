@@ -71,7 +71,8 @@ internal sealed unsafe class SweepFiles<T>(WorkFolder folder, int sweep, Partiti
     public void ReadImage(Block part, Span<T> target, Block box) => Read(0, part, target, box);
 
     /// <summary>The same for one component of p.</summary>
-    public void ReadDual(Axis axis, Block part, Span<T> target, Block box) => Read(1 + Axes.Component(image, axis), part, target, box);
+    public void ReadDual(Axis axis, Block part, Span<T> target, Block box) =>
+        Read(1 + Axes.Component(image, axis), part, target, box);
 
     private long FieldBytes(Block block) => block.Pixels * image.Channels * sizeof(T);
 
@@ -104,8 +105,10 @@ internal sealed unsafe class SweepFiles<T>(WorkFolder folder, int sweep, Partiti
                     // Short rows are read several at a time, with what lies between them: a system call costs more than that.
                     var rows = new Block(z, y, common.X, 1, Math.Min(rowsAtOnce, common.End(Axis.Y) - y), common.Width);
                     int length = ((rows.Height - 1) * block.Width + rows.Width) * channels;
-                    Span<T> run = rows.Height > 1 ? scratch[..length] : target.Slice(box.IndexOf(z, y, rows.X) * channels, length);
-                    long offset = sizeof(Header) + field * FieldBytes(block) + (long)block.IndexOf(z, y, rows.X) * channels * sizeof(T);
+                    Span<T> run = rows.Height > 1
+                        ? scratch[..length] : target.Slice(box.IndexOf(z, y, rows.X) * channels, length);
+                    long offset =
+                        sizeof(Header) + field * FieldBytes(block) + (long)block.IndexOf(z, y, rows.X) * channels * sizeof(T);
                     ReadExactly(file, MemoryMarshal.AsBytes(run), offset, index);
                     if (rows.Height > 1)
                     {

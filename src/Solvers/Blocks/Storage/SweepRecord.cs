@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace GpuAdmm.Solvers;
 
-/// <summary>The contents of certificate.json: where the job stands after a sweep, and all that the next sweep needs to know.</summary>
+/// <summary>
+/// The contents of certificate.json: where the job stands after a sweep, and all that the next sweep needs to know.
+/// </summary>
 /// <param name="Sweep">The sweep's number, from 0.</param>
 /// <param name="Objective">The whole image's objective.</param>
 /// <param name="Gap">The whole image's duality gap.</param>
@@ -11,7 +13,8 @@ namespace GpuAdmm.Solvers;
 /// <param name="Penalty">The geometric mean of the penalties that the blocks ended with.</param>
 /// <param name="BestGap">The gap when it last fell markedly.</param>
 /// <param name="BestSweep">The sweep in which it did.</param>
-internal sealed record SweepRecord(int Sweep, double Objective, double Gap, int Steps, double Penalty, double BestGap, int BestSweep)
+internal sealed record SweepRecord(
+    int Sweep, double Objective, double Gap, int Steps, double Penalty, double BestGap, int BestSweep)
 {
     // A job has stalled when this many sweeps, and half as many as went before, bring no better gap.
     private const int Patience = 12;

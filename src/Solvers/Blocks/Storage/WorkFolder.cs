@@ -40,8 +40,9 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
             throw Refusal($"this is the work folder of {mismatch}. Repeat that job to resume it, or delete the folder.");
         }
         var (window, first, later) = manifest.Tiling;
-        return later.Length > 0 && later.Append(first).All(partition => partition.Tiles(image, window))
-            && window == window.Intersect(Block.Of(image)) && manifest.Choice.Weight >= 0 ? manifest : throw Damaged(ManifestPath);
+        bool sound = later.Length > 0 && later.Append(first).All(partition => partition.Tiles(image, window))
+            && window == window.Intersect(Block.Of(image)) && manifest.Choice.Weight >= 0;
+        return sound ? manifest : throw Damaged(ManifestPath);
     }
 
     /// <summary>Of several tasks that begin at once, one's manifest stands, so each must read it back.</summary>
@@ -97,9 +98,10 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
     /// <summary>Deletes what killed runs left of files that have since been written.</summary>
     public void Tidy(int sweep)
     {
-        foreach (string path in Entries(PathOf(sweep)).Where(path => IsOurs(path) && path.EndsWith(Disk.TemporarySuffix, StringComparison.Ordinal)))
+        foreach (string path in Entries(PathOf(sweep)).Where(IsOurs))
         {
-            if (File.Exists(Path.ChangeExtension(Path.ChangeExtension(path, null), null)))
+            if (Path.GetFileName(path).Split('.') is [var name, var extension, _, "tmp"]
+                && File.Exists(Path.Combine(PathOf(sweep), $"{name}.{extension}")))
             {
                 disk.Delete(path);
             }
@@ -139,8 +141,10 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
         }
     }
 
-    private static int? NumberOf(string path) => Path.GetFileName(path) is var name && name.StartsWith(SweepPrefix, StringComparison.Ordinal)
-        && int.TryParse(name[SweepPrefix.Length..], NumberStyles.None, CultureInfo.InvariantCulture, out int sweep) ? sweep : null;
+    private static int? NumberOf(string path) =>
+        Path.GetFileName(path) is var name && name.StartsWith(SweepPrefix, StringComparison.Ordinal)
+        && int.TryParse(name[SweepPrefix.Length..], NumberStyles.None, CultureInfo.InvariantCulture, out int sweep)
+        ? sweep : null;
 
     private static bool IsOurs(string path) => Path.GetFileName(path).Split('.') switch
     {
@@ -151,7 +155,8 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
     };
 
     private static bool IsOurs(string name, string extension) =>
-        $"{name}.{extension}" is ManifestName or RecordName or NoteName || (extension == "bin" && name.StartsWith("block-", StringComparison.Ordinal));
+        $"{name}.{extension}" is ManifestName or RecordName or NoteName
+            || (extension == "bin" && name.StartsWith("block-", StringComparison.Ordinal));
 
     private void Remove(string folder)
     {
@@ -179,8 +184,8 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
         {
             throw Refusal(error.Message);
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException
-            or IndexOutOfRangeException or ArgumentException)
+        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException
+            or FormatException or IndexOutOfRangeException or ArgumentException)
         {
             return null;
         }

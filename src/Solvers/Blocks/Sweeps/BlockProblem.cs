@@ -3,7 +3,8 @@ using System.Numerics.Tensors;
 namespace GpuAdmm.Solvers;
 
 /// <summary>The whole image's problem, as each block sees it.</summary>
-internal sealed class BlockProblem<T>(IBlockSource<T> source, DenoiseOptions options) where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class BlockProblem<T>(IBlockSource<T> source, DenoiseOptions options)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Lock reading = new();
 
@@ -27,7 +28,7 @@ internal sealed class BlockProblem<T>(IBlockSource<T> source, DenoiseOptions opt
                 var (row, x) = Math.DivRem(i / Shape.Channels, box.Width);
                 int[] place = [box.Z + row / box.Height, box.Y + row % box.Height, box.X + x];
                 throw new ArgumentException($"The sample at ({string.Join(", ", place[(3 - Shape.Rank)..])}) is "
-                    + $"{(T.IsNaN(samples[i]) ? "NaN" : "infinite")}; every sample must be finite.", nameof(source));
+                    + $"{(T.IsNaN(samples[i]) ? "NaN" : "infinite")}; every sample must be finite.");
             }
         }
     }

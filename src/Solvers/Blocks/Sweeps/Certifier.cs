@@ -24,7 +24,9 @@ internal sealed class Certifier<T> : IDisposable where T : unmanaged, IFloatingP
         (f, u, p) = (backend.Allocate(grid.Samples), backend.Allocate(grid.Samples), backend.Allocate(grid.Axes * grid.Samples));
     }
 
-    /// <summary>One block's terms; null if its p lies outside the ball or is not finite, so that they would prove nothing.</summary>
+    /// <summary>
+    /// One block's terms; null if its p lies outside the ball or is not finite, so that they would prove nothing.
+    /// </summary>
     public (double Objective, double Gap)? Measure(SweepFiles<T> files, Block block)
     {
         var (before, after) = problem.SeamsOf(block);
@@ -71,8 +73,8 @@ internal sealed class Certifier<T> : IDisposable where T : unmanaged, IFloatingP
     {
         foreach (Axis axis in Axes.All)
         {
-            block = block.Along(
-                axis, block.Start(axis) - ((before & axis.Side()) != 0 ? 1 : 0), block.End(axis) + ((after & axis.Side()) != 0 ? 1 : 0));
+            int back = before.HasFlag(axis.Side()) ? 1 : 0, on = after.HasFlag(axis.Side()) ? 1 : 0;
+            block = block.Along(axis, block.Start(axis) - back, block.End(axis) + on);
         }
         return block;
     }

@@ -1,15 +1,18 @@
 namespace GpuAdmm.Solvers;
 
 /// <summary>
-/// A later sweep: block-coordinate ascent on the dual, max −½‖f − Dᵀp‖² over p in the ball. With p held along the seams the blocks
-/// share no term, so all can be solved at once, each from the last sweep's u and p. The seams move from sweep to sweep, so every
-/// pixel's p is freed in turn and the sweeps converge to the whole image's optimum.
+/// A later sweep: block-coordinate ascent on the dual, max −½‖f − Dᵀp‖² over p in the ball. With p held along the seams the
+/// blocks share no term, so all can be solved at once, each from the last sweep's u and p. The seams move from sweep to sweep, so
+/// every pixel's p is freed in turn and the sweeps converge to the whole image's optimum.
 /// </summary>
 internal sealed class Refiner<T>(
     BlockProblem<T> problem, Manifest manifest, SweepFiles<T> last, SweepRecord record, SweepFiles<T> files, Device device)
     : IBlockSolver, IIteration where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const double Relaxation = 1.6, Balance = 5;
+
+    // Keeps squares within the type's range. A smaller ball only holds p further inside the true one.
+    private const double Most = 1e12;
 
     private readonly BlockBuffers<T> buffers = new(problem.Shape, manifest.Tiling.Window);
     private SeamedBackend<T>? backend;
@@ -18,9 +21,11 @@ internal sealed class Refiner<T>(
 
     private DenoiseOptions Options => problem.Options;
 
+    private double Unit => problem.Spacing.X;
+
     /// <summary>
-    /// The gap that the blocks may leave, together: a small part of the last sweep's, or of the goal. The p at the seams is only as
-    /// good as the blocks that gave it, so each sweep that brings no progress asks for more.
+    /// The gap that the blocks may leave, together: a small part of the last sweep's, or of the goal. The p at the seams is only
+    /// as good as the blocks that gave it, so each sweep that brings no progress asks for more.
     /// </summary>
     private double Allowance =>
         Math.Max(record.Gap / 20, Options.Tolerance * record.Objective / 4) / Math.Pow(1.5, Math.Min(record.IdleSweeps, 8));
@@ -41,8 +46,8 @@ internal sealed class Refiner<T>(
         last.ReadImage(block, buffers.Image(block), block);
         rof.WriteImage(buffers.Image(block));
         rof.WriteVectors(buffers.Dual(block), algorithm.Seed);
-        (algorithm.Weight, algorithm.Relaxation) = (manifest.Choice.Weight / rof.Scale, Options.Relaxation ?? Relaxation);
-        algorithm.Rho = record.Penalty;
+        algorithm.Weight = Math.Min(manifest.Choice.Weight / rof.Scale, Unit * Most);
+        (algorithm.Rho, algorithm.Relaxation) = (record.Penalty, Options.Relaxation ?? Relaxation);
         rof.Backend.Run(rof.Grid, new AddGradient(rof.U, algorithm.Seed, rof.D, T.CreateTruncating(algorithm.Rho)));
         algorithm.Start();
 
@@ -69,7 +74,7 @@ internal sealed class Refiner<T>(
     }
 
     public void ScalePenalty(double factor) =>
-        algorithm.Rho = Math.Clamp(algorithm.Rho * factor, record.Penalty / 100, record.Penalty * 100);
+        algorithm.Rho = Math.Clamp(algorithm.Rho * factor, Unit * Unit / Most, Unit * Unit * Most);
 
     public void Dispose()
     {

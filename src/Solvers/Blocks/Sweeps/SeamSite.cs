@@ -66,7 +66,8 @@ internal struct SeamSite<T, V, S>(S inner, Seams seams) : ISite<T, V>
     [MethodImpl(AggressiveInlining)] public V LoadAt(Field<T> field, long index) => Inner.LoadAt(field, index);
     [MethodImpl(AggressiveInlining)] public T Read(Field<T> field, long index) => Inner.Read(field, index);
     [MethodImpl(AggressiveInlining)] public int ReadIndex(Field<T> field, long index) => Inner.ReadIndex(field, index);
-    [MethodImpl(AggressiveInlining)] public V Gather(Field<T> field, long origin, V offsets) => Inner.Gather(field, origin, offsets);
+    [MethodImpl(AggressiveInlining)]
+    public V Gather(Field<T> field, long origin, V offsets) => Inner.Gather(field, origin, offsets);
 
     [MethodImpl(AggressiveInlining)]
     public void Store(Field<T> field, int plane, V value, long offset) => Inner.Store(field, plane, value, offset);

@@ -12,7 +12,8 @@ internal sealed class SeamedBackend<T>(Backend<T> inner) : Backend<T> where T : 
 
     public override Field<T> Allocate(long length) => inner.Allocate(length);
 
-    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) => inner.Upload(source, target, channels);
+    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) =>
+        inner.Upload(source, target, channels);
 
     public override void Download(Field<T> source, Span<T> target, int channels = 1) => inner.Download(source, target, channels);
 
@@ -22,7 +23,8 @@ internal sealed class SeamedBackend<T>(Backend<T> inner) : Backend<T> where T : 
 
     public override Sums Sum<TKernel>(Grid grid, TKernel kernel) => inner.Sum(grid, new Seamed<T, TKernel>(kernel, Seams));
 
-    public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) => new Poisson(this, inner.PlanPoisson(grid, spacing));
+    public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) =>
+        new Poisson(this, inner.PlanPoisson(grid, spacing));
 
     public override Transforms<T> PlanTransforms(Grid grid) => inner.PlanTransforms(grid);
 

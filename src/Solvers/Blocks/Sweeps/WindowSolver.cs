@@ -4,8 +4,8 @@ namespace GpuAdmm.Solvers;
 /// The first sweep: solves a window around each block as if it were the whole image, and keeps the block's part of u and p. The
 /// false borders are felt less and less with distance, so the stitched pair is often certified as it stands.
 /// </summary>
-internal sealed class WindowSolver<T>(BlockProblem<T> problem, Manifest manifest, SweepFiles<T> files, Device device) : IBlockSolver
-    where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class WindowSolver<T>(BlockProblem<T> problem, Manifest manifest, SweepFiles<T> files, Device device)
+    : IBlockSolver where T : unmanaged, IFloatingPointIeee754<T>
 {
     // The blocks may use up this share of the tolerance, and the seams have the rest.
     private const double Share = 0.5;
