@@ -57,7 +57,7 @@ internal sealed class Certifier<T> : IDisposable where T : unmanaged, IFloatingP
             ? Sum<Anisotropic<T>>(grid, halo, weight / scale)
             : Sum<Isotropic<T>>(grid, halo, weight / scale);
         var certificate = Certificate.Of(sums);
-        return double.IsFinite(certificate.Gap) && sums.Peak * scale <= weight * (1 + 2e-6) + 1e-11 * largest
+        return double.IsFinite(certificate.Gap) && sums.Peak * scale <= 1e-6 * weight + 1e-11 * largest
             ? (certificate.Objective(weight / scale) * scale * scale, certificate.Gap * scale * scale) : null;
     }
 
@@ -88,25 +88,29 @@ internal sealed class Certifier<T> : IDisposable where T : unmanaged, IFloatingP
         backend.Upload(samples, target.Slice(0, samples.Length), problem.Shape.Channels);
     }
 
-    private Sums Sum<TNorm>(Grid grid, Seams halo, double radius) where TNorm : struct, INorm<T> => backend.Sum(grid,
-        new Seamed<T, CertifyStored<TNorm>>(new(new(f, u, new(p), new(problem.Spacing), T.CreateTruncating(radius)), p), halo));
+    private Sums Sum<TNorm>(Grid grid, Seams halo, double radius) where TNorm : struct, INorm<T>
+    {
+        Certify<T, TNorm, StoredFlux<T>> certify = new(f, u, new(p), new(problem.Spacing), T.CreateTruncating(radius));
+        CertifyStored<TNorm> kernel = new(certify, p, T.CreateTruncating(Math.Max(radius, 1e-30)));
+        return backend.Sum(grid, new Seamed<T, CertifyStored<TNorm>>(kernel, halo));
+    }
 
-    /// <summary>The certificate's sums, and as their peak the radius of the least ball that holds p.</summary>
-    private readonly struct CertifyStored<TNorm>(Certify<T, TNorm, StoredFlux<T>> certify, Field<T> p) : IKernel<T>
+    /// <summary>The certificate's sums, and as their peak the largest component of p − P(p).</summary>
+    private readonly struct CertifyStored<TNorm>(Certify<T, TNorm, StoredFlux<T>> certify, Field<T> p, T radius) : IKernel<T>
         where TNorm : struct, INorm<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
             Apply<V, S, Certify<T, TNorm, StoredFlux<T>>>(certify, ref site);
-            V squares = V.Zero;
+            V tally = V.Zero, largest = V.Zero;
             for (int c = 0; c < site.Channels; c++)
             {
                 var q = Vec<T, V>.Load(ref site, p, c);
-                squares = typeof(TNorm) == typeof(Isotropic<T>) ? q.AddDot(q, squares, site.HasDepth)
-                    : V.Max(V.Max(squares, q.X * q.X), V.Max(q.Y * q.Y, q.Z * q.Z));
+                tally = TNorm.Tally(q, tally, site.HasDepth);
+                largest = V.Max(V.Max(largest, V.Abs(q.X)), V.Max(V.Abs(q.Y), V.Abs(q.Z)));
             }
-            site.Raise(V.Sqrt(squares));
+            site.Raise(largest - TNorm.Project(largest, TNorm.Limit(tally, V.Of(radius))));
         }
 
         [MethodImpl(AggressiveInlining)]
