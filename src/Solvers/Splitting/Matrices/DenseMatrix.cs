@@ -32,7 +32,7 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
     internal sealed class Bound<T> : BoundOperator<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
         // Kx: one line of sites takes this many columns of a row. Kᵀy: one takes this many rows.
-        private const int Segment = 1024, Band = 32;
+        private const int Segment = 1024, Band = 16;
 
         // One cache line of samples.
         private static readonly int Line = 64 / Unsafe.SizeOf<T>();
