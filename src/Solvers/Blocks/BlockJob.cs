@@ -127,7 +127,7 @@ internal sealed class BlockJob<T>(
     {
         if (status == Status.Stalled)
         {
-            crew.Warnings.Add($"The gap stopped falling after {record.BestSweep + 1} sweeps. A strong weight needs larger "
+            crew.Warnings.Add($"The gap stopped falling after sweep {record.BestSweep + 1}. A strong weight needs larger "
                 + "blocks, and so more memory; a tight tolerance needs double precision.");
         }
         return Describe() with
