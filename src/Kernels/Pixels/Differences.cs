@@ -45,14 +45,33 @@ internal readonly struct Differences<T>(Spacing spacing) where T : unmanaged, IF
             : sum;
     }
 
-    /// <summary>DᵀDu. Each difference is taken first, so a smooth image loses no digits.</summary>
+    /// <summary>DᵀDu.</summary>
     [MethodImpl(AggressiveInlining)]
-    public V Gram<V, S>(ref S site, Field<T> u, int channel) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
+    public V Gram<V, S>(ref S site, Field<T> u, int channel) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+        AddDefect(ref site, V.Zero, default(NoFlux), -T.One, u, channel);
+
+    /// <summary>sum + Dᵀ(q − ρDu). Each edge's term is taken first, so near a solution no digits are lost.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public V AddDefect<V, S, TFlux>(ref S site, V sum, in TFlux q, T rho, Field<T> u, int channel)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> where TFlux : struct, IFlux<T>
     {
         V here = site.Load(u, channel);
-        V sum = V.Of(perX * perX) * Bend(ref site, u, channel, Axis.X, here);
-        sum = V.MultiplyAdd(V.Of(perY * perY), Bend(ref site, u, channel, Axis.Y, here), sum);
-        return site.HasDepth ? V.MultiplyAdd(V.Of(perZ * perZ), Bend(ref site, u, channel, Axis.Z, here), sum) : sum;
+        sum = V.MultiplyAdd(V.Of(perX), Defect(ref site, q, V.Of(rho * perX), u, channel, Axis.X, here), sum);
+        sum = V.MultiplyAdd(V.Of(perY), Defect(ref site, q, V.Of(rho * perY), u, channel, Axis.Y, here), sum);
+        return site.HasDepth
+            ? V.MultiplyAdd(V.Of(perZ), Defect(ref site, q, V.Of(rho * perZ), u, channel, Axis.Z, here), sum)
+            : sum;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static V Defect<V, S, TFlux>(ref S site, TFlux q, V stiffness, Field<T> u, int channel, Axis axis, V here)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> where TFlux : struct, IFlux<T>
+    {
+        int plane = (int)axis * site.Channels + channel;
+        long behind = site.Behind(axis), ahead = site.Ahead(axis);
+        V inward = V.MultiplyAdd(stiffness, site.Load(u, channel, behind) - here, q.At<V, S>(ref site, plane, behind));
+        V outward = V.MultiplyAdd(stiffness, here - site.Load(u, channel, ahead), q.At<V, S>(ref site, plane, 0));
+        return site.UnlessFirst(axis, inward) - site.UnlessLast(axis, outward);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -60,9 +79,9 @@ internal readonly struct Differences<T>(Spacing spacing) where T : unmanaged, IF
         where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> where TFlux : struct, IFlux<T> =>
         site.UnlessFirst(axis, q.At<V, S>(ref site, plane, site.Behind(axis))) - site.UnlessLast(axis, q.At<V, S>(ref site, plane, 0));
 
-    [MethodImpl(AggressiveInlining)]
-    private static V Bend<V, S>(ref S site, Field<T> u, int channel, Axis axis, V here)
-        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
-        site.UnlessFirst(axis, here - site.Load(u, channel, site.Behind(axis)))
-        + site.UnlessLast(axis, here - site.Load(u, channel, site.Ahead(axis)));
+    private readonly struct NoFlux : IFlux<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        V IFlux<T>.At<V, S>(ref S site, int plane, long offset) => V.Zero;
+    }
 }

@@ -89,6 +89,7 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
         }
         Driver driver = new(options.Tolerance, options.MaxIterations)
         {
+            Interval = 3,
             Spread = TestSpread,
             Growth = growth,
             Damping = Damping,

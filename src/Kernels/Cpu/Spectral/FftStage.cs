@@ -8,7 +8,7 @@ internal sealed unsafe class FftStage<T, V>
     /// <summary>The largest radix. Above it Bluestein's method is cheaper.</summary>
     public const int LargestRadix = 127;
 
-    private readonly T* roots, twiddles;
+    private readonly T* roots, twiddles, matrix;
 
     public FftStage(int length, int radix, NativeHeap heap)
     {
@@ -21,6 +21,16 @@ internal sealed unsafe class FftStage<T, V>
             for (long j = 0; j < length / radix; j++)
             {
                 Write(twiddles, j * radix + k, FourierTables.Root(j * k, length));
+            }
+        }
+        int half = radix > 5 && radix % 2 == 1 ? radix / 2 : 0;
+        matrix = heap.Allocate<T>(2 * half * (half + 1));
+        for (int k = 1, entry = 0; k <= half; k += 2)
+        {
+            for (int t = 1; t <= half; t++)
+            {
+                Write(matrix, entry++, Complex.Conjugate(FourierTables.Root(k * t, radix)));
+                Write(matrix, entry++, Complex.Conjugate(FourierTables.Root((k + 1) * t, radix)));
             }
         }
     }
@@ -94,19 +104,18 @@ internal sealed unsafe class FftStage<T, V>
                     total += a + b;
                 }
                 port.Store(0, total);
+                T* turn = matrix;
                 // When half is odd, the last pair's second frequency is its first one's mirror, and is written twice.
                 for (int k = 1; k <= half; k += 2)
                 {
                     Complex<T, V> even = first, odd = default, nextEven = first, nextOdd = default;
-                    for (int t = 1, turn = k, nextTurn = k + 1; t <= half; t++)
+                    for (Complex<T, V>* pair = folded + 2; pair <= folded + 2 * half; pair += 2, turn += 4)
                     {
-                        Complex<T, V> sum = folded[2 * t], gap = folded[2 * t + 1];
-                        even = even.Plus(port.Cos(turn), sum);
-                        odd = odd.Plus(port.Sin(turn), gap);
-                        nextEven = nextEven.Plus(port.Cos(nextTurn), sum);
-                        nextOdd = nextOdd.Plus(port.Sin(nextTurn), gap);
-                        turn = Wrap(turn + k, radix);
-                        nextTurn = Wrap(nextTurn + k + 1, radix);
+                        Complex<T, V> sum = pair[0], gap = pair[1];
+                        even = even.Plus(V.Of(turn[0]), sum);
+                        odd = odd.Plus(V.Of(turn[1]), gap);
+                        nextEven = nextEven.Plus(V.Of(turn[2]), sum);
+                        nextOdd = nextOdd.Plus(V.Of(turn[3]), gap);
                     }
                     port.StoreTail(k, even.MinusI(odd));
                     port.StoreTail(radix - k, even.PlusI(odd));
@@ -116,9 +125,6 @@ internal sealed unsafe class FftStage<T, V>
             }
         }
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private static int Wrap(int turn, int radix) => turn - (radix & ((radix - 1 - turn) >> 31));
 
     /// <summary>Forward twiddles after the butterfly. Inverse twiddles before it, with the parts swapped throughout.</summary>
     [method: MethodImpl(AggressiveInlining)]

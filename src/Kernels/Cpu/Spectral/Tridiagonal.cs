@@ -75,6 +75,7 @@ internal readonly unsafe struct Tridiagonal<T, V>(V* eigenvalues, T rho, T shift
     public void Finish(V* r, V* x, nint stride, int n, V* ends, V* next)
     {
         Filter f0 = FilterOf(0), f1 = FilterOf(1), f2 = FilterOf(2), f3 = FilterOf(3);
+        Prefetch.Lines(ends + Ends, Ends * sizeof(V));
         (f0.Down, f1.Down, f2.Down, f3.Down) = (ends[0], ends[1], ends[2], ends[3]);
         nint at = 0;
         for (; at < n * stride; at += stride)

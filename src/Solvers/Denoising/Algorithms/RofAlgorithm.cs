@@ -100,8 +100,7 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
         where TFlux : unmanaged, IFlux<T>
     {
         [MethodImpl(AggressiveInlining)]
-        V ISource<T>.Value<V, S>(ref S site, int c) => site.Load(f, c) - site.Load(u, c)
-            + V.MultiplyAdd(V.Of(-rho), d.Gram<V, S>(ref site, u, c), d.Adjoint<V, S, TFlux>(ref site, q, c));
+        V ISource<T>.Value<V, S>(ref S site, int c) => d.AddDefect(ref site, site.Load(f, c) - site.Load(u, c), q, rho, u, c);
     }
 
     private readonly struct ScaledGradient(Field<T> u, Field<T> z, Differences<T> d, T rho) : IKernel<T>
