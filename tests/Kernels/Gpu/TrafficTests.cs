@@ -10,19 +10,19 @@ public class TrafficTests
         var shape = new Shape(side, side);
         var random = new Random(1);
         float[] image = [.. Enumerable.Range(0, side * side).Select(_ => random.NextSingle())];
-        DenoiseOptions options = new() { Weight = 0.1, Tolerance = 0, MaxIterations = 6 };
+        DenoiseOptions options = new() { Weight = 0.1, Tolerance = 0, MaxIterations = 9 };
         using var denoiser = new Denoiser<float>(shape, options, Devices.Get(device));
         denoiser.Start(image);
         var log = new Log((GpuBackend<float>)denoiser.Plan.Problem.Backend);
         var before = log.Backend.Traffic;
         denoiser.Denoise(image, image, progress: log);
 
-        var (whole, fourSteps) = (log.Backend.Traffic - before, log.Tests[6] - log.Tests[2]);
-        Assert.Equal(4 * 6 + 2, fourSteps.Launches);
-        Assert.Equal((2, 0), (fourSteps.Waits, fourSteps.BytesUp));
+        var (whole, sixSteps) = (log.Backend.Traffic - before, log.Tests[9] - log.Tests[3]);
+        Assert.Equal(6 * 6 + 2, sixSteps.Launches);
+        Assert.Equal((2, 0), (sixSteps.Waits, sixSteps.BytesUp));
         // A stopping test reads five numbers from each group.
         long bytes = sizeof(float) * shape.Length, oneTest = 5 * sizeof(float) * groups;
-        Assert.InRange(fourSteps.BytesDown, 1, 2 * oneTest);
+        Assert.InRange(sixSteps.BytesDown, 1, 2 * oneTest);
         Assert.Equal(bytes, whole.BytesUp);
         Assert.InRange(whole.BytesDown - bytes, 0, 6 * oneTest);
     }
