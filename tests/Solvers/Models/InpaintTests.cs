@@ -57,11 +57,21 @@ public class InpaintTests
     }
 
     [Fact]
-    public void ContradictoryConstraintsEndInAStatus()
+    public void BothConstrainedMethodsAgreeOnAFewHaarCoefficients()
+    {
+        var (shape, haar) = (new Shape(16, 16), Operator.Haar(new(16, 16), 4));
+        var known = Operator.Mask([.. Enumerable.Range(0, haar.Rows).Select(i => i > 1024 && i % 311 == 0)]) * haar;
+        double[] data = known.Apply<double>(NaiveModels.Shapes(shape));
+        double Least(Method method) => TotalVariation.Constrained<double>(data, new double[256], shape, known, new() { Method = method }).Objective;
+        Assert.Equal(1, Least(Method.BregmanOperatorSplitting) / Least(Method.Admm), 1e-3);
+    }
+
+    [Theory, InlineData(Method.Admm), InlineData(Method.BregmanOperatorSplitting)]
+    public void ContradictoryConstraintsEndInAStatus(Method method)
     {
         double[] u = [7, 7, 7];
         var twice = Operator.Stack(Operator.Identity(3), Operator.Identity(3));
-        Assert.Equal(Status.Infeasible, TotalVariation.Constrained<double>([1, 2, 3, 3, 2, 1], u, new(3), twice).Status);
+        Assert.Equal(Status.Infeasible, TotalVariation.Constrained<double>([1, 2, 3, 3, 2, 1], u, new(3), twice, new() { Method = method }).Status);
         Assert.Equal([7, 7, 7], u);
         Assert.Throws<ArgumentException>("options", () => TotalVariation.Constrained<double>(new double[6], u, new(3), twice, new() { Weight = 1 }));
     }

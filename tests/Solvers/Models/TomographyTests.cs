@@ -98,7 +98,8 @@ public class TomographyTests
     [Theory]
     [InlineData("angle\n", "no angles"), InlineData("0\nten\n20", "Line 2: 'ten'"), InlineData("0\n22,5\n45", "decimal comma")]
     [InlineData("theta (rad)\n0\n1", "radians"), InlineData("0\nNaN", "'NaN'"), InlineData("a,b\n1,2\n3,4", "several columns")]
-    [InlineData("1,0,9\n2,5,9\n3,10,9", "table"), InlineData("1O\n20", "'1O'")]
+    [InlineData("1,0,9\n2,5,9\n3,10,9", "table"), InlineData("1O\n20", "'1O'"), InlineData("0,,20", "empty cell")]
+    [InlineData("angle\nn/a\n20", "'n/a'"), InlineData("0,#REF!,20", "'#REF!'"), InlineData("view,angle\n1,\n2,", "Line 2")]
     public void DoubtfulAnglesAreRefused(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<FormatException>(() => AngleFile.Parse(text)).Message, StringComparison.Ordinal);
 

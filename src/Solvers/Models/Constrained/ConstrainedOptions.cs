@@ -1,4 +1,3 @@
-using GpuAdmm.Solvers;
 using GpuAdmm.Splitting;
 
 namespace GpuAdmm;
@@ -10,8 +9,13 @@ namespace GpuAdmm;
 public sealed record ConstrainedOptions : RestoreOptions
 {
     /// <summary>
-    /// The method; ADMM by default. <see cref="Method.BregmanOperatorSplitting"/> takes more and far cheaper steps when no
-    /// transform diagonalises the operator.
+    /// <see cref="Method.Admm"/>, the default, or <see cref="Method.BregmanOperatorSplitting"/>, which takes more steps but
+    /// applies the operator only once each way in each, and also solves TGV.
     /// </summary>
-    public Method Method { get; init => field = Require.Defined(value); } = Method.Admm;
+    public Method Method
+    {
+        get;
+        init => field = value is Method.Admm or Method.BregmanOperatorSplitting ? value
+            : throw new ArgumentOutOfRangeException(nameof(Method), $"Method must be Admm or BregmanOperatorSplitting, but is {value}.");
+    } = Method.Admm;
 }

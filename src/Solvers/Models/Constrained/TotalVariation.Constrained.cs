@@ -32,8 +32,13 @@ public static partial class TotalVariation
         double gain = map.NormBound > 0 ? map.NormBound : 1;
         var observation = new Observation<T>(data, new(data.Length), Fit.Exact, [], centre: false);
         var problem = new Restoration<T>(observation, shape, options, new(1, null)) { Gain = gain };
-        var method = new SolveOptions { Method = options.Method };
         return watch.Run(device, shape.Length + map.Rows, problem.Bytes, image, (backend, result) =>
-            new Composition<T>(problem, backend).Constrain(map.Scale(1 / gain), method, result, watch) with { Weight = null });
+        {
+            var k = map.Scale(1 / gain).Bind(backend);
+            var report = options.Method == Method.Admm ? new Composition<T>(problem, backend).Constrain(k, result, watch)
+                : new ModelBuilder<T>(problem, backend).Solve(
+                    k, new PoissonMetric<T>(backend, problem.Grid, problem.Spacing, operatorBound: 1), k.Adjoint, result, watch);
+            return report with { Weight = null };
+        });
     }
 }

@@ -15,19 +15,19 @@ internal sealed class Composition<T>(Restoration<T> problem, Backend<T> backend)
         return Run(new(backend, backend.Clone(data), h, Regulariser()), options, output, watch);
     }
 
-    /// <summary>Minimises R(u) subject to Ku = f.</summary>
-    public Report Constrain(Operator k, SolveOptions options, Span<T> output, Watch watch)
+    /// <summary>Minimises R(u) subject to Ku = f, by ADMM with the linear solve that suits K.</summary>
+    public Report Constrain(BoundOperator<T> k, Span<T> output, Watch watch)
     {
         var (data, (lower, upper)) = (backend.Allocate(problem.Observation.Data), problem.Bounds);
         var bounds = double.IsFinite(lower) || double.IsFinite(upper) ? Pointwise<T>.Box(backend, lower, upper) : null;
-        var constraint = new Term<T>(backend, Pointwise<T>.Box(backend, data, data), k.Bind(backend));
-        return Run(new(backend, backend.Allocate(k.Columns), bounds, Regulariser(), constraint), options, output, watch);
+        var constraint = new Term<T>(backend, Pointwise<T>.Box(backend, data, data), k);
+        return Run(new(backend, backend.Allocate(k.Source.Columns), bounds, Regulariser(), constraint), new() { Method = Method.Admm }, output, watch);
     }
 
     private Term<T> Regulariser()
     {
         var (grid, kind) = (problem.Grid, problem.Options.Regularizer);
-        Check.That(kind != Regularizer.Tgv, "options", $"TGV is solved by ADMM on its own model, not by this method.");
+        Check.That(kind != Regularizer.Tgv, "options", $"TGV needs the default algorithm, or under a constraint Bregman operator splitting.");
         var norm = kind == Regularizer.Anisotropic ? Pointwise<T>.L1(backend, problem.NormalWeight)
             : Pointwise<T>.Groups(backend, problem.NormalWeight, grid.Axes * grid.Channels, problem.Threshold);
         return new(backend, norm, new Gradient(Grid.Of(problem.Shape), problem.Spacing).Bind(backend));

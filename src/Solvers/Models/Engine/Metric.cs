@@ -62,12 +62,20 @@ internal sealed class ScalarMetric<T>(Backend<T> backend, Grid grid, Spacing spa
     public override double? GradientNorm(Field<T> x) => Math.Sqrt(gradientBound) * backend.Norm(x);
 }
 
-/// <summary>The Poisson solve, which is exact for a model without an operator.</summary>
-internal sealed class PoissonMetric<T>(Backend<T> backend, Grid grid, Spacing spacing) : Metric<T>
+/// <summary>
+/// The Poisson solve, which is exact for a model without an operator. With one, KᵀK gives way to a multiple of the identity
+/// above it, which is Bregman operator splitting (Esser, 4.7).
+/// </summary>
+internal sealed class PoissonMetric<T>(Backend<T> backend, Grid grid, Spacing spacing, double operatorBound = 0) : Metric<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly PoissonSolver<T> poisson = backend.PlanPoisson(grid, spacing);
 
-    public override void Move(Field<T> x, Pull<T> pull, Stiffness stiffness) =>
-        poisson.Solve(stiffness.Gradient / stiffness.Identity, pull.Times(1 / stiffness.Identity), new AddTo<T>(x));
+    public override void Move(Field<T> x, Pull<T> pull, Stiffness stiffness)
+    {
+        double diagonal = stiffness.Identity + stiffness.Operator * operatorBound;
+        poisson.Solve(stiffness.Gradient / diagonal, pull.Times(1 / diagonal), new AddTo<T>(x));
+    }
+
+    public override double? OperatorNorm(Field<T> x, Field<T> scratch) => Math.Sqrt(operatorBound) * backend.Norm(x);
 }

@@ -14,6 +14,9 @@ internal sealed record Model<T>(
     /// <summary>Whether the direct term is the only one and is bounded, which gives a true duality gap.</summary>
     public bool IsCertified { get; init; }
 
+    /// <summary>Set if the sensed data are to be met exactly.</summary>
+    public Constraint<T>? Constraint { get; init; }
+
     public double Relaxation { get; init; }
 
     public bool FixedDataPenalty { get; init; }

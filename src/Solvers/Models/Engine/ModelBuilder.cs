@@ -48,7 +48,9 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
             : new(Fit.Exact, 0, backend.Allocate(Zeros, problem.Shape.Channels), lower, upper);
         var direct = Zeros.Length > 0 || double.IsFinite(lower) || double.IsFinite(upper)
             ? new DataTerm<T>(backend, null, limits, force, adds: true, 0.1 * roughness.Stiffness) : null;
-        return Run(new(problem.Grid, roughness, sensed, direct, force, metric), x => start(data, x), output, watch);
+        var constraint = observation.Fit == Fit.Exact ? new Constraint<T>(backend, k, data) : null;
+        return Run(new(problem.Grid, roughness, sensed, direct, force, metric) { Constraint = constraint },
+            x => start(data, x), output, watch);
     }
 
     private Report Run(Model<T> model, Action<Field<T>> start, Span<T> output, Watch watch)

@@ -60,7 +60,8 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
         {
             sums += term.Ascend(feasible, Stride<T>.Measure);
         }
-        return (model.IsCertified ? ByGap(sums) : ByResiduals(sums)) with { PenaltyFactor = factor };
+        var now = model.IsCertified ? ByGap(sums) : ByResiduals(sums);
+        return (model.Constraint?.Amend(now, Result) ?? now) with { PenaltyFactor = factor };
     }
 
     /// <summary>Each penalty goes as far towards its balance as the driver lets the one that has farthest to go.</summary>

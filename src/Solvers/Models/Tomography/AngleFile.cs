@@ -40,11 +40,11 @@ public static partial class AngleFile
         {
             throw new FormatException("The angles must be text, but the file is binary.");
         }
-        var lines = text.ReplaceLineEndings("\n").Split('\n').Select(line => line.Split('#')[0]).ToArray();
+        var lines = text.ReplaceLineEndings("\n").Split('\n').Select(line => Comment().Replace(line, "")).ToArray();
         // Semicolons and tabs are how spreadsheets separate cells when the comma is the decimal mark.
         char separator = ";\t,".FirstOrDefault(mark => lines.Any(line => line.Contains(mark) && Cells(line, mark).Any(IsNumber)), ' ');
         var rows = lines.Select((line, index) => new Row(index + 1, line.Trim(), Cells(line, separator)))
-            .Where(row => row.Cells.Any(cell => cell.Length > 0)).ToList();
+            .Where(row => row.Filled.Length > 0 && !Decoration().IsMatch(row.Text)).ToList();
         // A title may hold a number, but then the lines below it must start with one.
         bool labelled = rows.Count > 0 && !rows[^1].StartsWithNumber;
         var header = rows.TakeWhile(row => !row.StartsWithNumber && row.Cells.Count(IsNumber) <= (labelled ? 0 : 1)).ToList();
@@ -54,8 +54,8 @@ public static partial class AngleFile
             throw new FormatException("There are no angles. Give numbers in degrees, one a line or comma-separated.");
         }
         var names = header.LastOrDefault();
-        bool isTable = names?.Cells.Length == rows[0].Cells.Length && rows.Any(row => row.Filled.Length > 1)
-            && (rows.Count > 1 || (separator != ' ' && names.Filled.Length > 1));
+        bool isTable = names?.Cells.Length == rows[0].Cells.Length
+            && ((rows.Count > 1 && rows.Any(row => row.Filled.Length > 1)) || (separator != ' ' && names.Filled.Length > 1));
         int column = isTable ? AngleColumn(names!) : -1;
         if (names is not null && Radians().IsMatch(isTable ? names.Cells[column] : names.Text))
         {
@@ -71,6 +71,10 @@ public static partial class AngleFile
         {
             throw new FormatException($"Line {pair.Number}: '{Shown(pair.Text)}' could be two angles, two columns or a decimal "
                 + "comma. Write one angle a line with a decimal point, or head the column \"angle\".");
+        }
+        if (rows.Find(row => row.Cells.SkipWhile(cell => cell.Length == 0).Take(row.Filled.Length).Contains("")) is { } gapped)
+        {
+            throw new FormatException($"Line {gapped.Number} has an empty cell between two angles. Fill it in or remove it.");
         }
         double[] angles = [.. rows.SelectMany(row => row.Filled.SelectMany(cell => Cells(cell, ' ')).Select(cell => Number(row, cell)))];
         bool isGrid = rows.Count > 2 && rows[0].Filled.Length > 1 && rows.All(row => row.Filled.Length == rows[0].Filled.Length);
@@ -129,7 +133,16 @@ public static partial class AngleFile
     [GeneratedRegex(@"^(°|deg(rees?)?)$", RegexOptions.CultureInvariant)]
     private static partial Regex Unit();
 
-    [GeneratedRegex(@"^[-+]?\.?\d")]
+    // A spreadsheet's #N/A or #REF! is a bad value, not a comment.
+    [GeneratedRegex(@"#(?!N/A|[A-Z/0]+[!?]).*")]
+    private static partial Regex Comment();
+
+    // A rule under the header, or a Markdown fence.
+    [GeneratedRegex(@"^([-=,;\s]{2,}|```\w*)$")]
+    private static partial Regex Decoration();
+
+    // What stands for a missing number counts too, so that it is refused rather than taken for a header.
+    [GeneratedRegex(@"^([-+]?\.?\d|#|(n/?a|null|[-+]?inf)$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex NumberStart();
 
     private sealed record Row(int Number, string Text, string[] Cells)
