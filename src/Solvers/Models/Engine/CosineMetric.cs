@@ -39,6 +39,8 @@ internal sealed class CosineMetric<T> : Metric<T> where T : unmanaged, IFloating
     public override void Move(Field<T> x, Pull<T> pull, Stiffness stiffness)
     {
         backend.Run(grid, new Push<T>(pull, pull.Force, T.Zero));
+        // With a weight of 0, M would be singular wherever the operator is, and would magnify rounding without bound.
+        stiffness = stiffness with { Identity = stiffness.Identity + 16 * Precision<T>.Epsilon * stiffness.Operator };
         Filter(pull.Force, x, stiffness, inverse: true, accumulate: true);
     }
 
