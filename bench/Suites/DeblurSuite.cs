@@ -14,14 +14,16 @@ internal sealed class DeblurSuite() : Suite("deblur", "Deblurring against scikit
             return;
         }
         var psf = PointSpread.Gaussian(2);
-        var blurred = (truth with { Samples = Operator.Convolution(truth.Shape, psf.Samples, psf.Shape).Apply<float>(truth.Samples) }).Noisy(0.01);
+        var blur = Operator.Convolution(truth.Shape, psf.Samples, psf.Shape);
+        var blurred = new Picture(blur.Apply<float>(truth.Samples), truth.Shape).Noisy(0.01);
         var table = new Table("method", "PSNR, dB", "steps", "time");
         table.Add("the input", $"{Psnr(blurred.Samples, truth.Samples):f2}", null, null);
         foreach (var boundary in Enum.GetValues<Boundary>())
         {
             var (sharp, report) = Deblur(blurred, psf, boundary);
             double seconds = session.Time(() => Deblur(blurred, psf, boundary).Report.SolveTime.TotalSeconds)[0];
-            table.Add($"gpu-admm, `{boundary}`, default weight", $"{Psnr(sharp.Samples, truth.Samples):f2}", report.Iterations, Table.Time(seconds));
+            table.Add($"gpu-admm, `{boundary}`, default weight", $"{Psnr(sharp.Samples, truth.Samples):f2}",
+                report.Iterations, Table.Time(seconds));
         }
         if (session.Python("skimage") is { } python)
         {
@@ -49,7 +51,8 @@ internal sealed class DeblurSuite() : Suite("deblur", "Deblurring against scikit
     private static (Picture Sharp, Report Report) Deblur(Picture blurred, PointSpread psf, Boundary boundary)
     {
         var sharp = new float[blurred.Samples.Length];
-        var report = TotalVariation.Deblur<float>(blurred.Samples, sharp, blurred.Shape, psf, new() { Boundary = boundary }, Device.Cpu);
+        var report = TotalVariation.Deblur<float>(
+            blurred.Samples, sharp, blurred.Shape, psf, new() { Boundary = boundary }, Device.Cpu);
         return (blurred with { Samples = sharp }, report);
     }
 

@@ -10,7 +10,8 @@ internal sealed class EsserSuite() : Suite("esser", "Esser's Table 1: the steps 
 
     // On a board of 64. With β = 0.6 a square survives from a side of about 7.
     private static readonly (int Top, int Left, int Side, double Grey)[] Squares =
-        [(4, 4, 24, 255), (6, 38, 16, 200), (38, 6, 12, 255), (30, 42, 9, 150), (40, 26, 5, 255), (50, 40, 3, 200), (54, 54, 2, 255)];
+        [(4, 4, 24, 255), (6, 38, 16, 200), (38, 6, 12, 255), (30, 42, 9, 150), (40, 26, 5, 255),
+            (50, 40, 3, 200), (54, 54, 2, 255)];
 
     public override void Run(Session session)
     {
@@ -21,7 +22,8 @@ internal sealed class EsserSuite() : Suite("esser", "Esser's Table 1: the steps 
             double[] f = [.. Enumerable.Range(0, side * side).Select(i => GreyAt(i / side * 64 / side, i % side * 64 / side))];
             int steps = 0;
             double seconds = session.Time(Timing.Of(() => steps = CountSteps(f, shape, beta, alpha)))[0];
-            var report = TotalVariation.Denoise<double>(f, new double[f.Length], shape, new() { Noise = Noise.Impulse, Weight = 1 / beta }, Device.Cpu);
+            var report = TotalVariation.Denoise<double>(
+                f, new double[f.Length], shape, new() { Noise = Noise.Impulse, Weight = 1 / beta }, Device.Cpu);
             table.Add($"{side}×{side}", $"{beta}", $"{alpha}", his, steps, Table.Time(seconds), report.Iterations);
         }
         session.Publish("esser", table);
@@ -30,7 +32,9 @@ internal sealed class EsserSuite() : Suite("esser", "Esser's Table 1: the steps 
     private static double GreyAt(int y, int x) =>
         Squares.Where(at => y >= at.Top && y < at.Top + at.Side && x >= at.Left && x < at.Left + at.Side).Sum(at => at.Grey);
 
-    /// <summary>His section 4.4 with K = I, from u = f. Here the multipliers are divided by α, and v stands for his v + f.</summary>
+    /// <summary>
+    /// His section 4.4 with K = I, from u = f. Here the multipliers are divided by α, and v stands for his v + f.
+    /// </summary>
     private static int CountSteps(double[] image, Shape shape, double beta, double alpha)
     {
         using var backend = Device.Cpu.Open<double>();

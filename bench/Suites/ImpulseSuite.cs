@@ -9,13 +9,15 @@ internal sealed class ImpulseSuite() : Suite("impulse", "TV-L1 against OpenCV, a
     public override void Run(Session session)
     {
         var (side, random) = (session.Quick ? 128 : 512, new Random(1));
-        if (session.Photo("camera")?.Cropped(side, side).Map(v => random.NextDouble() < 0.25 ? random.Next(2) : v) is not { } noisy)
+        float Spoil(float value) => random.NextDouble() < 0.25 ? random.Next(2) : value;
+        if (session.Photo("camera")?.Cropped(side, side).Map(Spoil) is not { } noisy)
         {
             return;
         }
         var python = session.Python("cv2");
         object? bytes = python?.Put(Array.ConvertAll(noisy.Samples, v => (byte)MathF.Round(255 * v)), side, side);
-        var table = new Table("weight", $"OpenCV, {PeerSteps} steps", "its excess", "steps to match it", "time", "sooner by", "time to a gap of 1e-4");
+        var table = new Table("weight", $"OpenCV, {PeerSteps} steps", "its excess", "steps to match it",
+            "time", "sooner by", "time to a gap of 1e-4");
         foreach (double weight in new[] { 0.7, 1 })
         {
             var u = new float[noisy.Samples.Length];
@@ -37,7 +39,8 @@ internal sealed class ImpulseSuite() : Suite("impulse", "TV-L1 against OpenCV, a
             double[] seconds = session.Time(
                 python?.Timed("restoration", "tv_l1", bytes, weight, PeerSteps),
                 matched ? Timing.Of(() => Solve(matching)) : null, Timing.Of(() => Solve(options)));
-            table.Add($"{weight}", Table.Time(seconds[0]), goal / optimum - 1, matched ? matching.MaxIterations : null, Table.Time(seconds[1]),
+            table.Add($"{weight}", Table.Time(seconds[0]), goal / optimum - 1, matched ? matching.MaxIterations : null,
+                Table.Time(seconds[1]),
                 Table.Ratio(seconds[0] / seconds[1]), Table.Time(seconds[2]));
         }
         session.Publish("impulse", table);

@@ -1,6 +1,7 @@
 namespace GpuAdmm.Bench;
 
-internal sealed class TomographySuite() : Suite("tomography", "Sparse-view CT against iradon, and the three methods' convergence.")
+internal sealed class TomographySuite()
+    : Suite("tomography", "Sparse-view CT against iradon, and the three methods' convergence.")
 {
     public override void Run(Session session)
     {
@@ -10,7 +11,8 @@ internal sealed class TomographySuite() : Suite("tomography", "Sparse-view CT ag
             return;
         }
         float[] Read(string name) => Array.ConvertAll(scan[name].ToArray(), v => (float)v);
-        var (phantom, sinogram, image, beam) = (Read("phantom"), Read("sinogram"), new float[size * size], new ParallelBeam(new(size, views)));
+        var (phantom, sinogram, image, beam) =
+            (Read("phantom"), Read("sinogram"), new float[size * size], new ParallelBeam(new(size, views)));
         Report Solve(ReconstructOptions options, Trace? trace = null) =>
             TotalVariation.Reconstruct<float>(sinogram, image, beam, options, Device.Cpu, trace);
         string Psnr(float[] result) => $"{DeblurSuite.Psnr(result, phantom):f2}";
@@ -30,11 +32,18 @@ internal sealed class TomographySuite() : Suite("tomography", "Sparse-view CT ag
             Solve(new() { Method = method, Tolerance = 0, MaxIterations = steps }, trace);
         }
         double optimum = traces.Values.SelectMany(trace => trace).Min(point => point.Objective);
-        var plot = new Plot($"CT convergence: Shepp-Logan, {size}×{size}, {views} views", "steps", "objective above the least found, relative");
+        var plot = new Plot(
+            $"CT convergence: Shepp-Logan, {size}×{size}, {views} views", "steps", "objective above the least found, relative");
         foreach (var (method, trace) in traces)
         {
-            plot.Add(method switch { ReconstructionMethod.Pdhg => "PDHG", ReconstructionMethod.Linearized => "LALM", _ => "near-circulant" },
-                trace.Select(point => ((double)point.Iterations, point.Objective / optimum - 1)).TakeWhile(point => point.Item2 > 2e-5));
+            string name = method switch
+            {
+                ReconstructionMethod.Pdhg => "PDHG",
+                ReconstructionMethod.Linearized => "LALM",
+                _ => "near-circulant",
+            };
+            plot.Add(name, trace.Select(point => ((double)point.Iterations, point.Objective / optimum - 1))
+                .TakeWhile(point => point.Item2 > 2e-5));
         }
         session.Publish("tomography-convergence", plot);
     }

@@ -23,7 +23,8 @@ Console.WriteLine($"{"original",-26}total variation {variation:f1}");
 var image = new double[original.Length];
 foreach (var method in new[] { Method.Admm, Method.BregmanOperatorSplitting })
 {
-    var report = TotalVariation.Constrained<double>(data, image, shape, known, new() { Method = method, MaxIterations = 100_000 });
+    var report = TotalVariation.Constrained<double>(
+        data, image, shape, known, new() { Method = method, MaxIterations = 100_000 });
     double missed = known.Apply<double>(image).Zip(data, (a, b) => Math.Abs(a - b)).Max() / data.Max(Math.Abs);
     Console.WriteLine($"{method,-26}total variation {report.Objective:f1}, constraints met to {missed:0e0}, "
         + $"{report.Status} in {report.Iterations} steps");
@@ -31,7 +32,8 @@ foreach (var method in new[] { Method.Admm, Method.BregmanOperatorSplitting })
 
 double peak = original.Max(Math.Abs);
 string Row(double[] samples, int row) =>
-    string.Concat(samples.Skip(row * Side).Take(Side).Select(v => " .:-=+*#@"[(int)Math.Round(4 + 4 * Math.Clamp(v / peak, -1, 1))]));
+    string.Concat(
+        samples.Skip(row * Side).Take(Side).Select(v => " .:-=+*#@"[(int)Math.Round(4 + 4 * Math.Clamp(v / peak, -1, 1))]));
 for (int row = 0; row < Side; row += 2)
 {
     Console.WriteLine($"{Row(original, row)}   {Row(image, row)}");

@@ -15,8 +15,10 @@ internal static class ModelDenoising
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var watch = new Watch(progress, cancellation);
-        var observation = new Observation<T>(input, shape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span));
-        var problem = new Restoration<T>(observation, shape, options, ModelWeights.ForDenoising(observation, options, cancellation));
+        var observation = new Observation<T>(
+            input, shape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span));
+        var problem = new Restoration<T>(
+            observation, shape, options, ModelWeights.ForDenoising(observation, options, cancellation));
         var method = options.Algorithm > Algorithm.Swapped ? MethodOf(options, problem) : null;
         if (problem.Weight.Weight == 0 && observation.IsComplete && observation.Least >= problem.Bounds.Lower
             && observation.Most <= problem.Bounds.Upper)
@@ -35,7 +37,8 @@ internal static class ModelDenoising
             }.Solve(result, watch));
     }
 
-    private static SolveOptions MethodOf<T>(DenoiseOptions options, Restoration<T> problem) where T : unmanaged, IFloatingPointIeee754<T>
+    private static SolveOptions MethodOf<T>(DenoiseOptions options, Restoration<T> problem)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         Check.That(options.Algorithm != Algorithm.Ama || problem.IsLeastSquares, nameof(options),
             $"AMA needs Gaussian noise, with no bounds and no pixel weights.");

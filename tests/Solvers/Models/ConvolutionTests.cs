@@ -26,7 +26,8 @@ public class ConvolutionTests
                 double[] u = Samples.Gaussian(shape.Length, 2), v = Samples.Gaussian(shape.Length, 3);
                 double[] image = map.Apply<double>(Planes(u, shape), Devices.Get(device));
 
-                Samples.AssertClose(Planes(NaiveModels.Blur(u, shape, kernel, extent), shape), image, 1e-11, $"{shape} by {extent}");
+                Samples.AssertClose(
+                    Planes(NaiveModels.Blur(u, shape, kernel, extent), shape), image, 1e-11, $"{shape} by {extent}");
                 Assert.Equal(Dot(image, v), Dot(Planes(u, shape), map.Transpose().Apply<double>(v, Devices.Get(device))), 1e-10);
             }
         }
@@ -51,7 +52,8 @@ public class ConvolutionTests
             foreach (double[] kernel in Kernels(extent))
             {
                 var (grid, stencil) = (Grid.Of(shape with { Channels = 1 }), Stencil.Of(kernel, extent));
-                foreach (var map in new Operator[] { new ReflectedConvolution(grid, stencil), new ValidConvolution(stencil.Grown(grid), stencil) })
+                Operator[] maps = [new ReflectedConvolution(grid, stencil), new ValidConvolution(stencil.Grown(grid), stencil)];
+                foreach (var map in maps)
                 {
                     Assert.InRange(Largest(map, null) / map.NormBound / map.NormBound, kernel.Min() > 0 ? 0.1 : 0, 1 + 1e-9);
                     bool exact = map is ReflectedConvolution && stencil.IsSymmetric;
@@ -65,7 +67,8 @@ public class ConvolutionTests
     public void NamedKernelsHaveTheirMoments()
     {
         static double Moment(PointSpread psf, Func<int, int, double> of) =>
-            Dot(psf.Samples.ToArray(), NaiveModels.Picture(psf.Shape, (y, x) => of(y - psf.Shape.Height / 2, x - psf.Shape.Width / 2)));
+            Dot(psf.Samples.ToArray(),
+                NaiveModels.Picture(psf.Shape, (y, x) => of(y - psf.Shape.Height / 2, x - psf.Shape.Width / 2)));
 
         Assert.Equal(4, Moment(PointSpread.Parse("gaussian:2"), (_, x) => x * x), 0.01);
         Assert.Equal(new Shape(9, 17, 25), PointSpread.Parse("Gaussian: 1, 2, 3").Shape);
@@ -96,7 +99,8 @@ public class ConvolutionTests
     [
         Samples.Gaussian(extent.Length, 1),
         NaiveModels.Picture(extent, (row, x) => (1.0 + x) * (0.7 - row % extent.Height) / (2 + row / extent.Height)),
-        NaiveModels.Picture(extent, (row, x) => 1 / (1 + Math.Abs(2.0 * x + 1 - extent.Width) + Math.Abs(2 * (row % extent.Height) + 1 - extent.Height))),
+        NaiveModels.Picture(extent, (row, x) =>
+            1 / (1 + Math.Abs(2.0 * x + 1 - extent.Width) + Math.Abs(2 * (row % extent.Height) + 1 - extent.Height))),
     ];
 
     /// <summary>The largest eigenvalue of KᵀK over a symbol, by power iteration.</summary>
@@ -115,7 +119,8 @@ public class ConvolutionTests
         return backend.Norm(y);
     }
 
-    private static double[] Planes(double[] u, Shape shape) => [.. u.Index().OrderBy(at => at.Index % shape.Channels).Select(at => at.Item)];
+    private static double[] Planes(double[] u, Shape shape) =>
+        [.. u.Index().OrderBy(at => at.Index % shape.Channels).Select(at => at.Item)];
 
     private static double Dot(double[] a, double[] b) => a.Zip(b, (x, y) => x * y).Sum();
 }

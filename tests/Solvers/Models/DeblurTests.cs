@@ -4,10 +4,11 @@ public class DeblurTests
 {
     [Theory]
     [InlineData(5, 5, false), InlineData(4, 4, false), InlineData(3, 6, true)]
-    public void AnImpulseComesBackInPlace(int height, int width, bool skewed) => Assert.All(Enum.GetValues<Boundary>(), boundary =>
+    public void AnImpulseStaysInPlace(int height, int width, bool skewed) => Assert.All(Enum.GetValues<Boundary>(), boundary =>
     {
         var (shape, extent) = (new Shape(21, 24), new Shape(height, width));
-        var psf = PointSpread.FromSamples<double>(NaiveModels.Picture(extent, (y, x) => skewed ? 1.0 / (1 + x + 2 * y) : 1), extent);
+        var psf = PointSpread.FromSamples<double>(
+            NaiveModels.Picture(extent, (y, x) => skewed ? 1.0 / (1 + x + 2 * y) : 1), extent);
         double[] impulse = NaiveModels.Picture(shape, (y, x) => y == 9 && x == 13 ? 1 : 0), u = new double[impulse.Length];
         double[] blurred = NaiveModels.Blur(impulse, shape, psf);
 
@@ -25,13 +26,15 @@ public class DeblurTests
         double[] truth = NaiveModels.Picture(whole, (y, x) => photo[(y + 80) * 512 + x + 160]);
         double[] blurred = NaiveModels.Blur(truth, whole, psf).Noisy(0.01, 1);
         double[] Crop(double[] image) => NaiveModels.Picture(frame, (y, x) => image[(y + 32) * 160 + x + 32]);
-        IEnumerable<double> Rim(double[] image) => image.Where((_, i) => Math.Max(Math.Abs(i / 96 - 47.5), Math.Abs(i % 96 - 47.5)) > 32);
+        IEnumerable<double> Rim(double[] image) =>
+            image.Where((_, i) => Math.Max(Math.Abs(i / 96 - 47.5), Math.Abs(i % 96 - 47.5)) > 32);
         double[] cropped = Crop(blurred);
 
         Assert.Equal(Status.Converged, TotalVariation.Deblur<double>(cropped, cropped, frame, psf).Status);
         TotalVariation.Deblur<double>(blurred, blurred, whole, psf);
 
-        Assert.InRange(NaiveModels.Rms(Rim(cropped), Rim(Crop(truth))) / NaiveModels.Rms(Rim(Crop(blurred)), Rim(Crop(truth))), 0.8, 1.5);
+        Assert.InRange(
+            NaiveModels.Rms(Rim(cropped), Rim(Crop(truth))) / NaiveModels.Rms(Rim(Crop(blurred)), Rim(Crop(truth))), 0.8, 1.5);
     }
 
     [Theory]
@@ -42,7 +45,8 @@ public class DeblurTests
         double[] truth = NaiveModels.Shapes(shape, ground: 0), blurred = NaiveModels.Blur(truth, shape, psf);
         float[] u = (noise == Noise.Gaussian ? blurred.Noisy(0.01, 1)
             : noise == Noise.Poisson ? [.. NaiveModels.Counted([.. blurred.Select(v => 300 * v)], 1).Select(count => count / 300)]
-            : [.. blurred.Zip(Samples.Gaussian(blurred.Length, 1), (v, draw) => Math.Abs(draw) > 1.5 ? draw > 0 ? 1 : 0 : v)]).As<float>();
+            : [.. blurred.Zip(Samples.Gaussian(blurred.Length, 1), (v, draw) => Math.Abs(draw) > 1.5 ? draw > 0 ? 1 : 0 : v)])
+                .As<float>();
 
         var report = TotalVariation.Deblur<float>(u, u, shape, psf, new() { Noise = noise });
 
@@ -58,7 +62,8 @@ public class DeblurTests
         var (shape, psf) = (new Shape(24, 31), PointSpread.Gaussian(1));
         double[] f = NaiveModels.Blur(NaiveModels.Shapes(shape), shape, psf).Noisy(0.02, 1), expected = new double[f.Length];
         TotalVariation.Deblur<double>(f, expected, shape, psf);
-        var scaled = PointSpread.FromSamples<double>([.. psf.Samples.ToArray().Select(v => gain * v)], psf.Shape, normalize: false);
+        var scaled = PointSpread.FromSamples<double>(
+            [.. psf.Samples.ToArray().Select(v => gain * v)], psf.Shape, normalize: false);
         float[] u = [.. f.Select(v => (float)(gain * (scale * v + offset)))];
 
         Assert.Equal(Status.Converged, TotalVariation.Deblur<float>(u, u, shape, scaled).Status);
@@ -74,7 +79,18 @@ public class DeblurTests
         Assert.Throws<ArgumentException>("psf", () => TotalVariation.Deblur<float>(u, u, new(6), PointSpread.Disk(2)));
         Assert.Throws<ArgumentException>("psf", () => TotalVariation.Deblur<float>(
             u, u, new(6), PointSpread.FromSamples<float>([2, -1], new(2)), new() { Noise = Noise.Poisson }));
-        Assert.Throws<ArgumentException>("input", () => TotalVariation.Deblur<float>([1, float.NaN], new float[2], new(1, 2), PointSpread.Disk(1)));
+        Assert.Throws<ArgumentException>("input", () =>
+            TotalVariation.Deblur<float>([1, float.NaN], new float[2], new(1, 2), PointSpread.Disk(1)));
+    }
+
+    [Fact]
+    public void AWeightOfZeroDoesNotDiverge()
+    {
+        var shape = new Shape(40, 40);
+        float[] u = Samples.Edge(shape).As<float>();
+        var options = new DeblurOptions { Weight = 0, MaxIterations = 1500 };
+        Assert.NotEqual(Status.Diverged, TotalVariation.Deblur<float>(u, u, shape, PointSpread.Gaussian(2), options).Status);
+        Assert.True(u.All(float.IsFinite));
     }
 
     [Fact]

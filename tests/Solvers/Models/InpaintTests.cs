@@ -14,15 +14,18 @@ public class InpaintTests
         var (shape, random) = (new Shape(256, 256), new Random(1));
         var raster = ImageFile.Read(Path.Combine(Paths.Root, "samples", "camera.png"));
         float[] photo = raster.GetFrame<float>();
-        bool[] missing = [.. NaiveModels.Picture(shape, (y, x) => hole ? y is >= 64 and < 192 && x is >= 64 and < 192 ? 1 : 0 : random.NextDouble())
+        bool[] missing = [.. NaiveModels.Picture(shape, (y, x) =>
+            hole ? y is >= 64 and < 192 && x is >= 64 and < 192 ? 1 : 0 : random.NextDouble())
             .Select(value => value > 0.05)];
-        float[] f = [.. missing.Select((lost, i) => lost ? float.NaN : photo[i / 256 * raster.Shape.Width + i % 256])], u = new float[f.Length];
+        float[] f = [.. missing.Select((lost, i) => lost ? float.NaN : photo[i / 256 * raster.Shape.Width + i % 256])];
+        float[] u = new float[f.Length];
 
         var report = TotalVariation.Inpaint<float>(f, u, shape, missing);
 
         Assert.Equal(Status.Converged, report.Status);
         Assert.InRange(report.Iterations, 1, hole ? 1000 : 3000);
-        Assert.True(u.Zip(f).All(pair => float.IsNaN(pair.Second) ? pair.First is >= -1e-6f and <= 1.000001f : pair.First == pair.Second));
+        Assert.True(u.Zip(f)
+            .All(pair => float.IsNaN(pair.Second) ? pair.First is >= -1e-6f and <= 1.000001f : pair.First == pair.Second));
     }
 
     [Fact]
@@ -52,8 +55,10 @@ public class InpaintTests
     {
         float[] u = [1, 2, 3, 4];
         Assert.Throws<ArgumentException>("missing", () => TotalVariation.Inpaint<float>(u, u, new(2, 2), [true, false]));
-        Assert.Throws<ArgumentException>("missing", () => TotalVariation.Inpaint<float>(u, u, new(2, 2), [true, true, true, true]));
-        Assert.Throws<ArgumentException>("input", () => TotalVariation.Inpaint<float>(u, u, new(2, 2), new bool[4], new() { UpperBound = 3 }));
+        Assert.Throws<ArgumentException>("missing", () =>
+            TotalVariation.Inpaint<float>(u, u, new(2, 2), [true, true, true, true]));
+        Assert.Throws<ArgumentException>("input", () =>
+            TotalVariation.Inpaint<float>(u, u, new(2, 2), new bool[4], new() { UpperBound = 3 }));
     }
 
     [Fact]
@@ -62,7 +67,8 @@ public class InpaintTests
         var (shape, haar) = (new Shape(16, 16), Operator.Haar(new(16, 16), 4));
         var known = Operator.Mask([.. Enumerable.Range(0, haar.Rows).Select(i => i > 1024 && i % 311 == 0)]) * haar;
         double[] data = known.Apply<double>(NaiveModels.Shapes(shape));
-        double Least(Method method) => TotalVariation.Constrained<double>(data, new double[256], shape, known, new() { Method = method }).Objective;
+        double Least(Method method) =>
+            TotalVariation.Constrained<double>(data, new double[256], shape, known, new() { Method = method }).Objective;
         Assert.Equal(1, Least(Method.BregmanOperatorSplitting) / Least(Method.Admm), 1e-3);
     }
 
@@ -71,18 +77,22 @@ public class InpaintTests
     {
         double[] u = [7, 7, 7];
         var twice = Operator.Stack(Operator.Identity(3), Operator.Identity(3));
-        Assert.Equal(Status.Infeasible, TotalVariation.Constrained<double>([1, 2, 3, 3, 2, 1], u, new(3), twice, new() { Method = method }).Status);
+        Assert.Equal(Status.Infeasible,
+            TotalVariation.Constrained<double>([1, 2, 3, 3, 2, 1], u, new(3), twice, new() { Method = method }).Status);
         Assert.Equal([7, 7, 7], u);
-        Assert.Throws<ArgumentException>("options", () => TotalVariation.Constrained<double>(new double[6], u, new(3), twice, new() { Weight = 1 }));
+        Assert.Throws<ArgumentException>("options", () =>
+            TotalVariation.Constrained<double>(new double[6], u, new(3), twice, new() { Weight = 1 }));
     }
 
     [Fact]
     public void ImageSharpFillsAScratchAndSharpensAnEdge()
     {
         var shape = new Shape(12, 20);
-        double[] truth = NaiveModels.Picture(shape, (_, x) => x < 9 ? 40 : 200), blurred = NaiveModels.Blur(truth, shape, PointSpread.Disk(2));
+        double[] truth = NaiveModels.Picture(shape, (_, x) => x < 9 ? 40 : 200);
+        double[] blurred = NaiveModels.Blur(truth, shape, PointSpread.Disk(2));
         using var mask = Image.LoadPixelData<L8>([.. truth.Select((_, i) => new L8((byte)(i / 20 == 5 ? 1 : 0)))], 20, 12);
-        using var scratched = Image.LoadPixelData<La16>([.. truth.Select((v, i) => new La16((byte)(i / 20 == 5 ? 0 : v), 99))], 20, 12);
+        using var scratched = Image.LoadPixelData<La16>(
+            [.. truth.Select((v, i) => new La16((byte)(i / 20 == 5 ? 0 : v), 99))], 20, 12);
         using var soft = Image.LoadPixelData<L8>([.. blurred.Select(v => new L8((byte)Math.Round(v)))], 20, 12);
 
         scratched.Mutate(x => x.Inpaint(mask, new() { Regularizer = Regularizer.Anisotropic }));

@@ -14,8 +14,10 @@ internal static class NaiveModels
             for (int j = 0; j < kernel.Length; j++)
             {
                 int x = Mirrored(pixel % shape.Width + extent.Width / 2 - j % extent.Width, shape.Width);
-                int y = Mirrored(pixel / shape.Width % shape.Height + extent.Height / 2 - j / extent.Width % extent.Height, shape.Height);
-                int z = Mirrored(pixel / shape.Width / shape.Height + extent.Depth / 2 - j / extent.Width / extent.Height, shape.Depth);
+                int y = Mirrored(
+                    pixel / shape.Width % shape.Height + extent.Height / 2 - j / extent.Width % extent.Height, shape.Height);
+                int z = Mirrored(
+                    pixel / shape.Width / shape.Height + extent.Depth / 2 - j / extent.Width / extent.Height, shape.Depth);
                 blurred[i] += kernel[j] * u[((z * shape.Height + y) * shape.Width + x) * shape.Channels + i % shape.Channels];
             }
         }
@@ -27,7 +29,8 @@ internal static class NaiveModels
     public static double Misfit(double[] predicted, double[] f, bool[] missing, RestoreOptions options) => f.Select((datum, i) =>
     {
         int pixel = i / (f.Length / missing.Length);
-        double v = predicted[i], weight = missing[pixel] ? 0 : options.PixelWeights.IsEmpty ? 1 : options.PixelWeights.Span[pixel];
+        double v = predicted[i];
+        double weight = missing[pixel] ? 0 : options.PixelWeights.IsEmpty ? 1 : options.PixelWeights.Span[pixel];
         return weight * options.Noise switch
         {
             Noise.Gaussian => (v - datum) * (v - datum) / 2,
@@ -41,18 +44,22 @@ internal static class NaiveModels
     {
         var naive = new Naive(shape, options.Spacing);
         double delta = options.Regularizer == Regularizer.Huber ? options.HuberThreshold.Value : 0;
-        return options.Weight.Value * naive.Norms(naive.Gradient(u), options).Sum(r => r < delta ? r * r / (2 * delta) : r - delta / 2);
+        return options.Weight.Value * naive.Norms(naive.Gradient(u), options)
+            .Sum(r => r < delta ? r * r / (2 * delta) : r - delta / 2);
     }
 
-    public static double Rms(IEnumerable<double> a, IEnumerable<double> b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Average());
+    public static double Rms(IEnumerable<double> a, IEnumerable<double> b) =>
+        Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Average());
 
     public static double[] Picture(Shape shape, Func<int, int, double> value) =>
-        [.. Enumerable.Range(0, (int)shape.Length).Select(i => i / shape.Channels).Select(i => value(i / shape.Width, i % shape.Width))];
+        [.. Enumerable.Range(0, (int)shape.Length).Select(i => i / shape.Channels)
+            .Select(i => value(i / shape.Width, i % shape.Width))];
 
     /// <summary>A bright disk and a grey bar on a dark ground, in any size.</summary>
     public static double[] Shapes(Shape shape, double ground = 0.1) => Picture(shape, (y, x) =>
         double.Hypot((y - 0.42 * shape.Height) / shape.Height, (x - 0.55 * shape.Width) / shape.Width) < 0.2 ? 0.9
-        : Math.Abs(y - 0.72 * shape.Height) < 0.07 * shape.Height && Math.Abs(x - 0.5 * shape.Width) < 0.25 * shape.Width ? 0.5 : ground);
+        : Math.Abs(y - 0.72 * shape.Height) < 0.07 * shape.Height && Math.Abs(x - 0.5 * shape.Width) < 0.25 * shape.Width
+            ? 0.5 : ground);
 
     /// <summary>Photon counts, by Knuth's product of uniform numbers.</summary>
     public static double[] Counted(double[] means, int seed)

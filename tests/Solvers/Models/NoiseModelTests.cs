@@ -21,7 +21,8 @@ public class NoiseModelTests
     public void TheDefaultWeightRemovesImpulses(double density)
     {
         var random = new Random(1);
-        double[] truth = NaiveModels.Shapes(Square), u = [.. truth.Select(v => random.NextDouble() < density ? random.Next(2) : v)];
+        double[] truth = NaiveModels.Shapes(Square);
+        double[] u = [.. truth.Select(v => random.NextDouble() < density ? random.Next(2) : v)];
         TotalVariation.Denoise<double>(u, u, Square, new() { Noise = Noise.Impulse });
         Assert.InRange(u.Zip(truth).Count(pair => Math.Abs(pair.First - pair.Second) > 0.2), 0, 0.08 * density * u.Length);
     }
@@ -30,7 +31,8 @@ public class NoiseModelTests
     public void TgvBeatsTvOnARampAtEachOnesBestWeight()
     {
         var shape = new Shape(40, 48);
-        double[] ramp = NaiveModels.Picture(shape, (y, x) => 0.02 * x + 0.01 * y), noisy = ramp.Noisy(0.05, 1), u = new double[ramp.Length];
+        double[] ramp = NaiveModels.Picture(shape, (y, x) => 0.02 * x + 0.01 * y), noisy = ramp.Noisy(0.05, 1);
+        double[] u = new double[ramp.Length];
         double[] Errors(Regularizer kind) => [.. Enumerable.Range(0, 8).Select(step =>
         {
             TotalVariation.Denoise<double>(noisy, u, shape, new() { Regularizer = kind, Weight = 0.015 * Math.Pow(1.5, step) });
@@ -47,7 +49,8 @@ public class NoiseModelTests
     {
         var shape = new Shape(9, 14) { Channels = 2 };
         double[] ramp = NaiveModels.Picture(shape, (y, x) => x - 2 * y), u = new double[ramp.Length];
-        var options = new DenoiseOptions { Regularizer = Regularizer.Tgv, Weight = 1, Spacing = [2, 0.5], SeparateChannels = true };
+        var options = new DenoiseOptions { Regularizer = Regularizer.Tgv, Weight = 1, Spacing = [2, 0.5] };
+        options = options with { SeparateChannels = true };
         Assert.Equal(Status.Converged, TotalVariation.Denoise<double>(ramp, u, shape, options).Status);
         Samples.AssertClose(ramp, u, 1e-3);
     }
@@ -69,7 +72,8 @@ public class NoiseModelTests
         foreach (var (f, weight) in new (float[], double?)[] { ([0, 0, 0], null), ([2, 2, 2], 1), ([5], 1), ([0.1f, 7, 3], 0) })
         {
             var u = new float[f.Length];
-            Assert.Equal(Status.Converged, TotalVariation.Denoise<float>(f, u, new(f.Length), options with { Weight = weight }).Status);
+            Assert.Equal(
+                Status.Converged, TotalVariation.Denoise<float>(f, u, new(f.Length), options with { Weight = weight }).Status);
             Samples.AssertClose(f, u, 1e-6);
         }
     });
@@ -79,11 +83,13 @@ public class NoiseModelTests
     {
         float[] u = [1, -1, 2];
         string Refusal(DenoiseOptions options) =>
-            Assert.Throws<ArgumentException>(() => TotalVariation.Denoise<float>(u, u, new(3), options with { Weight = 1 })).Message;
+            Assert.Throws<ArgumentException>(() => TotalVariation.Denoise<float>(u, u, new(3), options with { Weight = 1 }))
+                .Message;
 
         Assert.Contains("Sample 1", Refusal(new() { Noise = Noise.Poisson }), StringComparison.Ordinal);
         Assert.Contains("AMA", Refusal(new() { Noise = Noise.Impulse, Algorithm = Algorithm.Ama }), StringComparison.Ordinal);
-        Assert.Contains("TGV", Refusal(new() { Regularizer = Regularizer.Tgv, Algorithm = Algorithm.Pdhg }), StringComparison.Ordinal);
+        Assert.Contains(
+            "TGV", Refusal(new() { Regularizer = Regularizer.Tgv, Algorithm = Algorithm.Pdhg }), StringComparison.Ordinal);
         Assert.Contains("weight of 0", Refusal(new() { PixelWeights = new double[3] }), StringComparison.Ordinal);
     }
 }

@@ -8,7 +8,8 @@ public class ReferenceModelTests
 {
     private static readonly JsonElement[] Cases =
     [
-        .. ReferenceCases.Root.GetProperty("images").EnumerateArray().Where(c => !Name(c).StartsWith("rof", StringComparison.Ordinal)),
+        .. ReferenceCases.Root.GetProperty("images").EnumerateArray()
+            .Where(c => !Name(c).StartsWith("rof", StringComparison.Ordinal)),
         .. ReferenceCases.Root.GetProperty("models").EnumerateArray(),
     ];
 
@@ -29,10 +30,12 @@ public class ReferenceModelTests
     [Theory, MemberData(nameof(Algorithms))]
     public void EveryAlgorithmCertifiesTheRofOptimum(Algorithm algorithm, string device)
     {
-        string[] names = device == "cpu" ? ["rof", "rof-strong", "rof-line", "rof-colour", "rof-volume", "rof-anisotropic"] : ["rof"];
+        string[] names = device == "cpu"
+            ? ["rof", "rof-strong", "rof-line", "rof-colour", "rof-volume", "rof-anisotropic"] : ["rof"];
         foreach (var image in names.Select(ReferenceCases.Image))
         {
-            var options = image.Options<DenoiseOptions>() with { Algorithm = algorithm, Tolerance = 1e-6, MaxIterations = 100_000 };
+            var options = image.Options<DenoiseOptions>();
+            options = options with { Algorithm = algorithm, Tolerance = 1e-6, MaxIterations = 100_000 };
             double[] f = image.Numbers("input"), u = new double[f.Length];
             var report = TotalVariation.Denoise<double>(f, u, image.Shape(), options, Devices.Get(device));
 
@@ -45,11 +48,12 @@ public class ReferenceModelTests
 
     [Theory]
     [InlineData("tv-l1"), InlineData("poisson"), InlineData("bounded"), InlineData("huber-colour")]
-    public void TheToolkitsAlgorithmsSolveOtherModelsToo(string name) => Assert.All(FromToolkit.Except([Algorithm.Ama]), algorithm =>
+    public void EveryAlgorithmSolvesOtherModels(string name) => Assert.All(FromToolkit.Except([Algorithm.Ama]), algorithm =>
     {
         var image = Find(name);
         var options = OptionsOf<DenoiseOptions>(image, 1e-7) with { Algorithm = algorithm };
-        var report = TotalVariation.Denoise<double>(image.Numbers("input"), new double[image.Shape().Length], image.Shape(), options);
+        var report = TotalVariation.Denoise<double>(
+            image.Numbers("input"), new double[image.Shape().Length], image.Shape(), options);
         Assert.Equal(1, report.Objective / image.Number("objective"), 1e-5);
     });
 
@@ -62,7 +66,8 @@ public class ReferenceModelTests
         var mask = 3 * Operator.Mask([.. image.Numbers("missing").Select(lost => lost == 0)]);
         double[] data = mask.Apply<double>(image.Numbers("input")), u = new double[data.Length];
         var report = TotalVariation.Constrained<double>(
-            data, u, image.Shape(), mask, new() { Method = method, Tolerance = 1e-7, MaxIterations = 100_000 }, Devices.Get(device));
+            data, u, image.Shape(), mask, new() { Method = method, Tolerance = 1e-7, MaxIterations = 100_000 },
+                Devices.Get(device));
 
         Assert.Equal(Status.Converged, report.Status);
         Assert.Equal(1, report.Objective / image.Number("objective"), 1e-5);
@@ -75,25 +80,32 @@ public class ReferenceModelTests
         var (image, shape) = (Find(name), Find(name).Shape());
         T[] f = image.Numbers("input").As<T>(), u = new T[f.Length];
         bool[] missing = Has(image, "missing") ? [.. image.Numbers("missing").Select(lost => lost != 0)] : new bool[shape.Pixels];
-        bool unknown = Has(image, "boundary") && image.GetProperty("boundary").GetString() == "unknown", exact = name == "inpaint";
-        var psf = image.TryGetProperty("psf", out var kernel) ? PointSpread.FromSamples<double>(kernel.Numbers("values"), kernel.Shape()) : null;
-        var options = OptionsOf<DeblurOptions>(image, tolerance) with { Boundary = unknown ? Boundary.Unknown : Boundary.Reflect };
+        bool unknown = Has(image, "boundary") && image.GetProperty("boundary").GetString() == "unknown";
+        bool exact = name == "inpaint";
+        var psf = image.TryGetProperty("psf", out var kernel)
+            ? PointSpread.FromSamples<double>(kernel.Numbers("values"), kernel.Shape()) : null;
+        var options = OptionsOf<DeblurOptions>(image, tolerance);
+        options = unknown ? options : options with { Boundary = Boundary.Reflect };
 
         var report = psf is not null ? TotalVariation.Deblur<T>(f, u, shape, psf, options, device)
             : Has(image, "missing") ? TotalVariation.Inpaint<T>(
-                f, u, shape, missing, OptionsOf<InpaintOptions>(image, tolerance) with { Weight = exact ? null : options.Weight }, device)
+                f, u, shape, missing, OptionsOf<InpaintOptions>(image, tolerance) with { Weight = exact ? null : options.Weight },
+                    device)
             : TotalVariation.Denoise<T>(f, u, shape, OptionsOf<DenoiseOptions>(image, tolerance), device);
 
         Assert.True(report.Status == Status.Converged, $"{name}: {report}");
         double excess = report.Objective / image.Number("objective") - 1, rounding = typeof(T) == typeof(float) ? 3e-6 : 3e-7;
-        Assert.True(excess >= -rounding && excess <= Math.Min(allowed, report.RelativeGap ?? 1) + rounding, $"{name}: {excess}, {report}");
+        Assert.True(excess >= -rounding && excess <= Math.Min(allowed, report.RelativeGap ?? 1) + rounding,
+            $"{name}: {excess}, {report}");
         Assert.Equal(psf is null && options.Regularizer != Regularizer.Tgv, report.RelativeGap is not null);
         Assert.All(u.Widened(), value => Assert.InRange(value, options.LowerBound - rounding, options.UpperBound + rounding));
         // The other two objectives depend on unknowns that the result leaves out.
         if (!unknown && options.Regularizer != Regularizer.Tgv)
         {
-            double[] predicted = psf is null ? u.Widened() : NaiveModels.Blur(u.Widened(), shape, psf.Samples.ToArray(), psf.Shape);
-            double objective = NaiveModels.Misfit(predicted, f.Widened(), missing, options) + NaiveModels.Roughness(u.Widened(), shape, options);
+            double[] predicted = psf is null
+                ? u.Widened() : NaiveModels.Blur(u.Widened(), shape, psf.Samples.ToArray(), psf.Shape);
+            double objective = NaiveModels.Misfit(predicted, f.Widened(), missing, options)
+                + NaiveModels.Roughness(u.Widened(), shape, options);
             Assert.Equal(1, objective / report.Objective, 10 * rounding);
         }
     }

@@ -10,7 +10,8 @@ public class TomographyTests
     public void BackProjectionIsTheAdjoint(string device)
     {
         double[] angles = [0, 45, 90, 17.3, 135, 180, -61, 269];
-        foreach (var beam in new ParallelBeam[] { new(new(19, 8), angles), new(new(2, 24, 8) { Channels = 2 }, angles, circle: false), new(new(1, 1)) })
+        ParallelBeam[] beams = [new(new(19, 8), angles), new(new(2, 24, 8) { Channels = 2 }, angles, false), new(new(1, 1))];
+        foreach (var beam in beams)
         {
             double[] u = Samples.Gaussian(beam.ImageShape.Length, 1), v = Samples.Gaussian(beam.SinogramShape.Length, 2);
             double[] forward = new double[v.Length], back = new double[u.Length];
@@ -25,9 +26,11 @@ public class TomographyTests
     {
         var beam = new ParallelBeam(new(detectors, 90), circle: circle);
         int centre = beam.ImageShape.Width / 2;
-        double[] blob = NaiveModels.Picture(beam.ImageShape, (y, x) => Math.Exp(-Math.Pow(double.Hypot(x - centre - 7, y - centre + 4) / 4, 2) / 2));
+        double[] blob = NaiveModels.Picture(beam.ImageShape, (y, x) =>
+            Math.Exp(-Math.Pow(double.Hypot(x - centre - 7, y - centre + 4) / 4, 2) / 2));
         double[] exact = NaiveModels.Picture(beam.SinogramShape, (t, view) => 4 * Math.Sqrt(Math.Tau)
-            * Math.Exp(-Math.Pow((t - detectors / 2 - 7 * double.CosPi(view / 90.0) - 4 * double.SinPi(view / 90.0)) / 4, 2) / 2));
+            * Math.Exp(
+                -Math.Pow((t - detectors / 2 - 7 * double.CosPi(view / 90.0) - 4 * double.SinPi(view / 90.0)) / 4, 2) / 2));
         float[] sinogram = new float[exact.Length], image = new float[blob.Length];
 
         beam.Project<float>(blob.As<float>(), sinogram);
@@ -45,7 +48,8 @@ public class TomographyTests
         beam.Project<double>(NaiveModels.Shapes(beam.ImageShape), sinogram);
         sinogram = sinogram.Noisy(0.1, 1);
         var matrix = Splitting.Operator.Custom(65, 81, (x, y) => beam.Project(x, y), (y, x) => beam.BackProject(y, x));
-        double optimum = Splitting.Problem.Minimize(Splitting.Function.Zero).Plus(Splitting.Function.SquaredL2(1, sinogram), matrix)
+        double optimum = Splitting.Problem.Minimize(Splitting.Function.Zero)
+            .Plus(Splitting.Function.SquaredL2(1, sinogram), matrix)
             .Plus(Splitting.Function.GroupL21(0.2, 2), Splitting.Operator.Gradient(beam.ImageShape))
             .Solve<double>(new double[81], new() { Method = Splitting.Method.Pdhg, Tolerance = 1e-7 }).Objective;
 
@@ -62,8 +66,10 @@ public class TomographyTests
     public void FewViewsOfAStackBeatFilteredBackProjection()
     {
         var beam = new ParallelBeam(new(3, 48, 12));
-        double[] slice = NaiveModels.Shapes(new(48, 48), ground: 0), truth = [.. slice, .. new double[slice.Length], .. slice.Select(v => 2 * v)];
-        float[] sinogram = new float[beam.SinogramShape.Length], filtered = new float[truth.Length], image = new float[truth.Length];
+        double[] slice = NaiveModels.Shapes(new(48, 48), ground: 0);
+        double[] truth = [.. slice, .. new double[slice.Length], .. slice.Select(v => 2 * v)];
+        float[] sinogram = new float[beam.SinogramShape.Length], filtered = new float[truth.Length];
+        float[] image = new float[truth.Length];
         beam.Project<float>(truth.As<float>(), sinogram);
         beam.FilteredBackProject<float>(sinogram, filtered);
 
@@ -86,7 +92,8 @@ public class TomographyTests
 
     [Fact]
     public void AnglesMustMatchTheColumns() => Assert.Contains(
-        "transposed", Assert.Throws<ArgumentException>("angles", () => new ParallelBeam(new(2, 5), [0, 90])).Message, StringComparison.Ordinal);
+        "transposed", Assert.Throws<ArgumentException>("angles", () => new ParallelBeam(new(2, 5), [0, 90])).Message,
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData("0\n22.5\n-45\n"), InlineData("0,22.5,-45"), InlineData("0 22.5\t-45"), InlineData("[0, 22.5,\n -45]")]
@@ -107,7 +114,9 @@ public class TomographyTests
     public void AngleFilesComeInAnyEncoding()
     {
         using var folder = new TemporaryFolder();
-        foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, new UnicodeEncoding(true, false), Encoding.UTF32, Encoding.Latin1 })
+        Encoding[] encodings = [Encoding.UTF8, Encoding.Unicode, new UnicodeEncoding(true, false),
+            Encoding.UTF32, Encoding.Latin1];
+        foreach (var encoding in encodings)
         {
             File.WriteAllText(folder["angles.csv"], "Angle (°)\r\n0\r\n90°\r\n", encoding);
             Assert.Equal([0, 90], AngleFile.Read(folder["angles.csv"]));

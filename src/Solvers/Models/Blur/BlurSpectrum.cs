@@ -25,7 +25,9 @@ internal static class BlurSpectrum
         return bound;
     }
 
-    /// <summary>The cosine and the sine series along the axis with this stride, about its middle. One that vanishes is left out.</summary>
+    /// <summary>
+    /// The cosine and the sine series along the axis with this stride, about its middle. One that vanishes is left out.
+    /// </summary>
     private static IEnumerable<double[]> Parts(double[] values, int stride, int taps, int frequencies)
     {
         int layers = values.Length / stride / taps;

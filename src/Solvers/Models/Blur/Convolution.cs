@@ -16,7 +16,8 @@ internal sealed class ValidConvolution(Grid grid, Stencil stencil, int mostTaps 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {
         // Slices that the stencil does not span need no transform across them.
-        var input = stencil.Depth > 1 ? grid.Planes() : grid.Planes() with { Depth = 1, Batch = grid.Planes().Batch * grid.Depth };
+        var input = grid.Planes();
+        input = stencil.Depth > 1 ? input : input with { Depth = 1, Batch = input.Batch * input.Depth };
         return stencil.Factors().Sum(factor => factor.Taps) <= mostTaps
             ? new DirectConvolution<T>(this, backend, input, stencil)
             : new FourierConvolution<T>(this, backend, input, stencil);

@@ -18,15 +18,18 @@ internal sealed class Deblurring<T> where T : unmanaged, IFloatingPointIeee754<T
         (frame, stencil, reflect) = (shape, Stencil.Of(psf.Samples, psf.Shape), options.Boundary == Boundary.Reflect);
         if ((stencil.Depth > 1 && shape.Rank < 3) || (stencil.Height > 1 && shape.Rank < 2))
         {
-            throw new ArgumentException($"The point-spread function of {psf.Shape} has more axes than the image of {shape}.", nameof(psf));
+            throw new ArgumentException(
+                $"The point-spread function of {psf.Shape} has more axes than the image of {shape}.", nameof(psf));
         }
         if (options.Noise == Noise.Poisson && stencil.Weights.Min() < 0)
         {
-            throw new ArgumentException("With Poisson noise the point-spread function cannot have negative samples.", nameof(psf));
+            throw new ArgumentException(
+                "With Poisson noise the point-spread function cannot have negative samples.", nameof(psf));
         }
         double gain = stencil.Weights.Sum();
         stencil = stencil.Scaled(1 / Math.Abs(gain));
-        var observation = new Observation<T>(input, shape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span));
+        var observation = new Observation<T>(
+            input, shape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span));
         var weight = ModelWeights.ForBlur(observation, options, stencil, gain);
         var domain = reflect ? Grid.Of(shape) : stencil.Grown(Grid.Of(shape));
         Shape solved = shape.Rank == 1 ? new(domain.Width)
@@ -40,12 +43,14 @@ internal sealed class Deblurring<T> where T : unmanaged, IFloatingPointIeee754<T
     {
         var (grid, wide) = (problem.Grid, reflect ? problem.Grid : problem.Grid.Smooth());
         Operator k = reflect ? new ReflectedConvolution(grid, stencil) : new ValidConvolution(grid, stencil);
-        var metric = new CosineMetric<T>(backend, grid, wide, problem.Spacing, BlurSpectrum.Bound(reflect ? stencil.Centred() : stencil, wide));
+        double[] symbol = BlurSpectrum.Bound(reflect ? stencil.Centred() : stencil, wide);
+        var metric = new CosineMetric<T>(backend, grid, wide, problem.Spacing, symbol);
         var start = (reflect ? Operator.Identity(k.Rows) : new Mirror(Grid.Of(frame), stencil)).Bind(backend);
         // Then the cosine transform solves (KᵀK + ρDᵀD)u = b exactly, and the data term needs no splitting.
         bool exact = reflect && stencil.IsSymmetric && problem.Observation is { Fit: Fit.Gaussian, Weights: [] };
         var solved = new T[problem.Shape.Length];
-        var report = new ModelBuilder<T>(problem, backend) { FixedDataPenalty = exact }.Solve(k.Bind(backend), metric, start.Apply, solved, watch);
+        var builder = new ModelBuilder<T>(problem, backend) { FixedDataPenalty = exact };
+        var report = builder.Solve(k.Bind(backend), metric, start.Apply, solved, watch);
         if (report.Status != Status.Diverged)
         {
             CopyFrame(solved, output);

@@ -16,7 +16,8 @@ internal sealed class DirectConvolution<T> : BoundOperator<T> where T : unmanage
         (this.backend, output) = (backend, stencil.Shrunk(input));
         // The adjoint is the valid correlation of the reversed stencil with the output, padded by zeros on both sides.
         var wide = stencil.Grown(input);
-        (padded, inset) = (backend.Allocate(wide.Samples), new(output, wide, stencil.Width - 1, stencil.Height - 1, stencil.Depth - 1));
+        (padded, inset) =
+            (backend.Allocate(wide.Samples), new(output, wide, stencil.Width - 1, stencil.Height - 1, stencil.Depth - 1));
         var factors = stencil.Factors();
         Field<T>[] between = [.. factors.Skip(1).Select(_ => backend.Allocate(wide.Samples))];
         forward = Plan(input, factors, between);
@@ -36,7 +37,8 @@ internal sealed class DirectConvolution<T> : BoundOperator<T> where T : unmanage
         foreach (var pass in passes)
         {
             var target = pass.Target ?? last;
-            backend.Run(pass.Output, new Correlate(source, target, pass.Inset, pass.Offsets, pass.Weights, (int)pass.Weights.Length));
+            backend.Run(
+                pass.Output, new Correlate(source, target, pass.Inset, pass.Offsets, pass.Weights, (int)pass.Weights.Length));
             source = target;
         }
     }
@@ -52,7 +54,8 @@ internal sealed class DirectConvolution<T> : BoundOperator<T> where T : unmanage
             for (int t = 0; t < taps.Length; t++)
             {
                 var (x, y, z) = stencil.Place(taps[t]);
-                (offsets[t], weights[t]) = (checked((z * input.Height + y) * input.Width + x), T.CreateTruncating(stencil[x, y, z]));
+                (offsets[t], weights[t]) =
+                    (checked((z * input.Height + y) * input.Width + x), T.CreateTruncating(stencil[x, y, z]));
             }
             passes[i] = new(stencil.Shrunk(input), new(stencil.Shrunk(input), input), backend.AllocateIndices(offsets),
                 backend.Allocate(weights), i < between.Length ? between[i] : null);
@@ -82,7 +85,8 @@ internal sealed class DirectConvolution<T> : BoundOperator<T> where T : unmanage
         }
 
         [MethodImpl(AggressiveInlining)]
-        private V Add<V, S>(ref S site, long origin, long tap, V sum) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+        private V Add<V, S>(ref S site, long origin, long tap, V sum)
+            where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
             V.MultiplyAdd(V.Of(site.Read(weights, tap)), site.LoadAt(source, origin + site.ReadIndex(offsets, tap)), sum);
     }
 }

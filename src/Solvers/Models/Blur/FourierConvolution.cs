@@ -2,7 +2,9 @@ using GpuAdmm.Splitting;
 
 namespace GpuAdmm.Solvers.Models;
 
-/// <summary>The valid part of a convolution by the FFT. What wraps around never reaches that part, so no padding is needed.</summary>
+/// <summary>
+/// The valid part of a convolution by the FFT. What wraps around never reaches that part, so no padding is needed.
+/// </summary>
 internal sealed class FourierConvolution<T> : BoundOperator<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Backend<T> backend;
@@ -13,7 +15,8 @@ internal sealed class FourierConvolution<T> : BoundOperator<T> where T : unmanag
     public FourierConvolution(Operator source, Backend<T> backend, Grid input, Stencil stencil) : base(source, backend)
     {
         (this.backend, this.input, output, torus) = (backend, input, stencil.Shrunk(input), input.Smooth());
-        (real, imaginary, transforms) = (backend.Allocate(torus.Samples), backend.Allocate(torus.Samples), backend.PlanTransforms(torus));
+        (real, imaginary, transforms) =
+            (backend.Allocate(torus.Samples), backend.Allocate(torus.Samples), backend.PlanTransforms(torus));
 
         var (one, taps) = (torus with { Batch = 1 }, new Grid(stencil.Width, stencil.Height, stencil.Depth));
         var weights = backend.Allocate(Array.ConvertAll(stencil.Weights, weight => T.CreateTruncating(weight / one.Sites)));

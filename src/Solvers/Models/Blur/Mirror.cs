@@ -32,9 +32,11 @@ internal sealed class Mirror<T> : BoundOperator<T> where T : unmanaged, IFloatin
         columns = backend.Allocate([.. sources.Concat(places).Select(T.CreateTruncating)]);
     }
 
-    public override void Apply(Field<T> image, Field<T> extended) => backend.Run(outer, new Extend(image, extended, columns, x, y, z));
+    public override void Apply(Field<T> image, Field<T> extended) =>
+        backend.Run(outer, new Extend(image, extended, columns, x, y, z));
 
-    public override void Adjoint(Field<T> extended, Field<T> image) => backend.Run(inner, new Fold(extended, image, columns, x, y, z));
+    public override void Adjoint(Field<T> extended, Field<T> image) =>
+        backend.Run(inner, new Fold(extended, image, columns, x, y, z));
 
     /// <summary>One axis. Copy 0 is the image, and odd copies are reversed.</summary>
     private readonly struct Line(int inner, int outer, int lead)

@@ -15,7 +15,9 @@ public abstract partial class Operator
     public static Operator Convolution(Shape shape, ReadOnlySpan<double> kernel, Shape kernelShape) =>
         new ReflectedConvolution(Grid.Of(shape), StencilFor(shape, kernel, kernelShape));
 
-    /// <summary>The part of a convolution that reads nothing beyond the borders. Each axis is shorter by the kernel's less 1.</summary>
+    /// <summary>
+    /// The part of a convolution that reads nothing beyond the borders. Each axis is shorter by the kernel's less 1.
+    /// </summary>
     /// <param name="shape">The shape of x.</param>
     /// <param name="kernel">The kernel, row-major. It is not normalised.</param>
     /// <param name="kernelShape">Its extents.</param>

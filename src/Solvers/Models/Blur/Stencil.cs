@@ -1,6 +1,8 @@
 namespace GpuAdmm.Solvers.Models;
 
-/// <summary>The weights of a correlation: output[i] = Σ weights[j]·input[i + j], wherever all of them fall on the input.</summary>
+/// <summary>
+/// The weights of a correlation: output[i] = Σ weights[j]·input[i + j], wherever all of them fall on the input.
+/// </summary>
 internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int Depth = 1)
 {
     private const double Rounding = 1e-14;
@@ -40,7 +42,9 @@ internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int 
         return odd;
     }
 
-    /// <summary>One stencil along each axis if this is their product, as a Gaussian or a box is; otherwise just this one.</summary>
+    /// <summary>
+    /// One stencil along each axis if this is their product, as a Gaussian or a box is; otherwise just this one.
+    /// </summary>
     public Stencil[] Factors()
     {
         int largest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(Weights);

@@ -26,6 +26,7 @@ public static partial class TotalVariation
         (options ??= new()).Validate(shape);
         var watch = new Watch(progress, cancellationToken);
         var deblurring = new Deblurring<T>(input, shape, psf, options);
-        return watch.Run(device, shape.Length, deblurring.Bytes, output, (backend, result) => deblurring.Solve(backend, result, watch));
+        return watch.Run(device, shape.Length, deblurring.Bytes, output, (backend, result) =>
+            deblurring.Solve(backend, result, watch));
     }
 }

@@ -16,6 +16,7 @@ public sealed record ConstrainedOptions : RestoreOptions
     {
         get;
         init => field = value is Method.Admm or Method.BregmanOperatorSplitting ? value
-            : throw new ArgumentOutOfRangeException(nameof(Method), $"Method must be Admm or BregmanOperatorSplitting, but is {value}.");
+            : throw new ArgumentOutOfRangeException(
+                nameof(Method), $"Method must be Admm or BregmanOperatorSplitting, but is {value}.");
     } = Method.Admm;
 }

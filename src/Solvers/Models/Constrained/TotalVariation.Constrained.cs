@@ -24,7 +24,8 @@ public static partial class TotalVariation
         ArgumentNullException.ThrowIfNull(map);
         Require.Fits<T>(image, shape);
         (options ??= new()).Validate(shape);
-        Check.That(map.Columns == shape.Length, nameof(map), $"The operator has {map.Columns} columns, but the image {shape.Length} samples.");
+        Check.That(map.Columns == shape.Length, nameof(map),
+            $"The operator has {map.Columns} columns, but the image {shape.Length} samples.");
         Check.Length(data.Length, map.Rows, nameof(data));
         Check.That(options is { Weight: null, Sigma: null, Noise: Noise.Gaussian, PixelWeights.IsEmpty: true }, nameof(options),
             $"The data are met exactly, so Weight, Sigma, Noise and PixelWeights do not apply.");

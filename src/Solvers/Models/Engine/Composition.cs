@@ -21,13 +21,15 @@ internal sealed class Composition<T>(Restoration<T> problem, Backend<T> backend)
         var (data, (lower, upper)) = (backend.Allocate(problem.Observation.Data), problem.Bounds);
         var bounds = double.IsFinite(lower) || double.IsFinite(upper) ? Pointwise<T>.Box(backend, lower, upper) : null;
         var constraint = new Term<T>(backend, Pointwise<T>.Box(backend, data, data), k);
-        return Run(new(backend, backend.Allocate(k.Source.Columns), bounds, Regulariser(), constraint), new() { Method = Method.Admm }, output, watch);
+        return Run(new(backend, backend.Allocate(k.Source.Columns), bounds, Regulariser(), constraint),
+            new() { Method = Method.Admm }, output, watch);
     }
 
     private Term<T> Regulariser()
     {
         var (grid, kind) = (problem.Grid, problem.Options.Regularizer);
-        Check.That(kind != Regularizer.Tgv, "options", $"TGV needs the default algorithm, or under a constraint Bregman operator splitting.");
+        Check.That(kind != Regularizer.Tgv, "options",
+            $"TGV needs the default algorithm, or under a constraint Bregman operator splitting.");
         var norm = kind == Regularizer.Anisotropic ? Pointwise<T>.L1(backend, problem.NormalWeight)
             : Pointwise<T>.Groups(backend, problem.NormalWeight, grid.Axes * grid.Channels, problem.Threshold);
         return new(backend, norm, new Gradient(Grid.Of(problem.Shape), problem.Spacing).Bind(backend));

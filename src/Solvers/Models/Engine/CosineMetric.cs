@@ -17,7 +17,8 @@ internal sealed class CosineMetric<T> : Metric<T> where T : unmanaged, IFloating
     {
         (this.backend, this.grid, this.wide) = (backend, grid, wide.Planes());
         (spectrum, transforms) = (backend.Allocate(wide.Samples), backend.PlanTransforms(this.wide));
-        double[] Along(Axis axis) => [.. Enumerable.Range(0, wide.Extent(axis)).Select(k => spacing.Eigenvalue(axis, k, wide.Extent(axis)))];
+        double[] Along(Axis axis) =>
+            [.. Enumerable.Range(0, wide.Extent(axis)).Select(k => spacing.Eigenvalue(axis, k, wide.Extent(axis)))];
         var (x, y, z) = (Along(Axis.X), Along(Axis.Y), Along(Axis.Z));
         var values = new T[operatorSymbol.Length];
         for (int row = 0, i = 0; row < y.Length * z.Length; row++)
@@ -61,7 +62,8 @@ internal sealed class CosineMetric<T> : Metric<T> where T : unmanaged, IFloating
         backend.Run(planes, new Embed<T>(source, spectrum, inset));
         transforms.Cosine(spectrum, inverse: false);
         backend.Run(new Grid((int)symbol.Length, Channels: wide.Batch), new Weigh(spectrum, symbol, laplacian, inverse ? 1 : 0,
-            T.CreateTruncating(stiffness.Identity), T.CreateTruncating(stiffness.Operator * Margin), T.CreateTruncating(stiffness.Gradient)));
+            T.CreateTruncating(stiffness.Identity), T.CreateTruncating(stiffness.Operator * Margin),
+                T.CreateTruncating(stiffness.Gradient)));
         transforms.Cosine(spectrum, inverse: true);
         backend.Run(planes, new Crop<T>(spectrum, target, inset, accumulate ? 1 : 0));
     }

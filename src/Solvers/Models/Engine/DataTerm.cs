@@ -6,7 +6,8 @@ namespace GpuAdmm.Solvers.Models;
 /// The term h(Kx), or h(x) without an operator. It leaves its pull on x, which is Kᵀ of the multiplier handed on, in the
 /// force field; a term that <paramref name="adds"/> leaves the sum of that and what is there.
 /// </summary>
-internal sealed class DataTerm<T>(Backend<T> backend, BoundOperator<T>? k, Loss<T> loss, Field<T> force, bool adds, double penalty)
+internal sealed class DataTerm<T>(
+    Backend<T> backend, BoundOperator<T>? k, Loss<T> loss, Field<T> force, bool adds, double penalty)
     : ModelTerm<T>(backend, k?.Source.Rows ?? force.Length, penalty) where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Field<T> prediction = k is null ? default : backend.Allocate(k.Source.Rows);
@@ -37,7 +38,8 @@ internal sealed class DataTerm<T>(Backend<T> backend, BoundOperator<T>? k, Loss<
     }
 
     private readonly struct Ascent(
-        Field<T> prediction, Field<T> multiplier, Field<T> pull, int adds, Loss<T> loss, T rho, T step, Stride<T> stride) : IKernel<T>
+        Field<T> prediction, Field<T> multiplier, Field<T> pull, int adds, Loss<T> loss, T rho, T step, Stride<T> stride)
+            : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)

@@ -4,6 +4,9 @@ namespace GpuAdmm.Solvers.Models;
 /// Measures noise from runs of known samples along one axis, in the observation's own units. It serves where the estimator
 /// for white noise on whole images cannot: around holes, on sinograms, and for photons and impulses.
 /// </summary>
+/// <param name="observation">The data.</param>
+/// <param name="axis">The axis of the runs.</param>
+/// <param name="alongOnly">Whether the data are smooth along no other axis, which rules out the estimator for images.</param>
 internal readonly struct Grain<T>(Observation<T> observation, Axis axis, bool alongOnly = true)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -21,7 +24,8 @@ internal readonly struct Grain<T>(Observation<T> observation, Axis axis, bool al
         : Math.Sqrt(Variance(Runs().Select(Detail)));
 
     /// <summary>What one photon adds to a sample: the variance over the mean.</summary>
-    public double PhotonSize() => Variance(Runs().Where(run => run.Sum() > 0).Select(run => Detail(run) / Math.Sqrt(run.Average())));
+    public double PhotonSize() =>
+        Variance(Runs().Where(run => run.Sum() > 0).Select(run => Detail(run) / Math.Sqrt(run.Average())));
 
     /// <summary>The brightness that a typical photon finds about it. A dark background does not lower it.</summary>
     public double Brightness()
@@ -36,7 +40,8 @@ internal readonly struct Grain<T>(Observation<T> observation, Axis axis, bool al
     public double ImpulseDensity()
     {
         double far = 0.2 * (observation.Most - observation.Least);
-        double seen = Runs().Select(run => Math.Abs(run[Run / 2] - run.Order().ElementAt(Run / 2)) > far ? 1.0 : 0).DefaultIfEmpty().Average();
+        double seen = Runs().Select(run => Math.Abs(run[Run / 2] - run.Order().ElementAt(Run / 2)) > far ? 1.0 : 0)
+            .DefaultIfEmpty().Average();
         // Some impulses fall near the truth, and dense ones hide each other.
         return Math.Min(seen / (0.85 - 0.6 * seen), 1);
     }

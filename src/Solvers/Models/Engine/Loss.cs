@@ -13,7 +13,8 @@ internal enum Fit { Gaussian, Impulse, Poisson, Exact, None }
 /// Where no photon was counted the divergence is c·v, taken for any v. The bound on the image already keeps v from going below
 /// 0, and a second constraint would share its multiplier and leave both drifting.
 /// </remarks>
-internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> weight, double least, double most) : IScalarProximal<T>
+internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> weight, double least, double most)
+    : IScalarProximal<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Square<T> square = new(weight, data);
@@ -32,8 +33,8 @@ internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> we
 
     /// <summary>With a step of 0 this is the nearest feasible point.</summary>
     [MethodImpl(AggressiveInlining)]
-    public V Prox<V, S>(ref S site, int channel, V t, V step) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> => Clamp(
-        fit == Fit.Gaussian ? square.Prox(ref site, channel, t, step)
+    public V Prox<V, S>(ref S site, int channel, V t, V step) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+        Clamp(fit == Fit.Gaussian ? square.Prox(ref site, channel, t, step)
         : fit == Fit.Impulse ? absolute.Prox(ref site, channel, t, step)
         : fit == Fit.Poisson ? V.IfLess(V.Zero, data.At<V, S>(ref site, channel),
             divergence.Prox(ref site, channel, t, step), t - step * weight.At<V, S>(ref site, channel))

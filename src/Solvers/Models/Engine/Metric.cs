@@ -13,10 +13,13 @@ internal readonly record struct Pull<T>(Differences<T> D, Field<T> Flux, Field<T
 
     [MethodImpl(AggressiveInlining)]
     public V Value<V, S>(ref S site, int channel) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
-        V.Of(Gain) * V.MultiplyAdd(V.Of(Sign), site.Load(Force, channel), D.Adjoint<V, S, StoredFlux<T>>(ref site, new(Flux), channel));
+        V.Of(Gain) * V.MultiplyAdd(
+            V.Of(Sign), site.Load(Force, channel), D.Adjoint<V, S, StoredFlux<T>>(ref site, new(Flux), channel));
 }
 
-/// <summary>target = keep·target + pull, and the sum of the pull's squares. The target may be the pull's own force field.</summary>
+/// <summary>
+/// target = keep·target + pull, and the sum of the pull's squares. The target may be the pull's own force field.
+/// </summary>
 internal readonly struct Push<T>(Pull<T> pull, Field<T> target, T keep) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     [MethodImpl(AggressiveInlining)]

@@ -37,11 +37,14 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
             x => direct.Constrain(data, x), output, watch);
     }
 
-    /// <summary>Solves a model that sees the image through K, from the image that <paramref name="start"/> makes of the data.</summary>
+    /// <summary>
+    /// Solves a model that sees the image through K, from the image that <paramref name="start"/> makes of the data.
+    /// </summary>
     public Report Solve(BoundOperator<T> k, Metric<T> metric, Action<Field<T>, Field<T>> start, Span<T> output, Watch watch)
     {
         var (observation, (lower, upper), roughness) = (problem.Observation, problem.Bounds, Roughness());
-        var (data, force) = (backend.Allocate(observation.Data, observation.Shape.Channels), backend.Allocate(problem.Shape.Length));
+        var (data, force) =
+            (backend.Allocate(observation.Data, observation.Shape.Channels), backend.Allocate(problem.Shape.Length));
         var loss = problem.Loss(backend, data, double.NegativeInfinity, double.PositiveInfinity);
         var sensed = new DataTerm<T>(backend, k, loss, force, adds: false, (FixedDataPenalty ? 1 : 0.1) * DataPenalty());
         Loss<T> limits = Zeros is [] ? new(Fit.None, 0, 0, lower, upper)
@@ -59,7 +62,8 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
         {
             Relaxation = Relaxation ?? 1.75,
             FixedDataPenalty = FixedDataPenalty,
-            LeastObjective = 1e-3 * Math.Max(problem.NormalWeight, 1e-4 * problem.Observation.TypicalWeight) * problem.Shape.Pixels,
+            LeastObjective = 1e-3 * Math.Max(problem.NormalWeight, 1e-4 * problem.Observation.TypicalWeight)
+                * problem.Shape.Pixels,
         });
         var driver = new Driver(problem.Options.Tolerance, problem.Options.MaxIterations)
         {

@@ -26,7 +26,8 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
     {
         (this.backend, this.model) = (backend, model);
         terms = [.. model.Roughness.Terms, .. new[] { model.Sensed, model.Direct }.OfType<ModelTerm<T>>()];
-        (x, trail, wanted) = (backend.Allocate(model.Roughness.Length), new(backend, model.Roughness.Length), new double[terms.Length]);
+        (x, trail, wanted) =
+            (backend.Allocate(model.Roughness.Length), new(backend, model.Roughness.Length), new double[terms.Length]);
         feasible = model.Direct is null ? x : backend.Allocate(x.Length);
         start(model.Roughness.Image(x));
         trail.Advance(x);
@@ -86,9 +87,11 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
     {
         var sensed = model.Sensed?.Ascend(feasible, Stride<T>.Measure) ?? default;
         var direct = model.Direct?.Ascend(feasible, Stride<T>.Measure) ?? default;
-        double imageResidual = Math.Sqrt(backend.Sum(model.Grid, new Push<T>(model.Roughness.PullOnImage(model.Force), model.Force, T.Zero)).A);
+        var pull = model.Roughness.PullOnImage(model.Force);
+        double imageResidual = Math.Sqrt(backend.Sum(model.Grid, new Push<T>(pull, model.Force, T.Zero)).A);
         double dual = imageResidual * travelled.Image + model.Roughness.RampResidual() * travelled.Ramps;
-        double objective = roughness.A + sensed.A + direct.A, primal = Math.Abs(roughness.B) + Math.Abs(sensed.B) + Math.Abs(direct.B);
+        double objective = roughness.A + sensed.A + direct.A;
+        double primal = Math.Abs(roughness.B) + Math.Abs(sensed.B) + Math.Abs(direct.B);
         return new(objective, (primal + dual) / Math.Max(objective, model.LeastObjective), IsGap: false);
     }
 

@@ -3,7 +3,8 @@ using GpuAdmm.Splitting;
 namespace GpuAdmm.Solvers.Models;
 
 /// <summary>One term g(Bx) of a model, with its multiplier p and its own penalty ρ.</summary>
-internal abstract class ModelTerm<T>(Backend<T> backend, long length, double penalty) where T : unmanaged, IFloatingPointIeee754<T>
+internal abstract class ModelTerm<T>(Backend<T> backend, long length, double penalty)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Trail<T> trail = new(backend, length);
 

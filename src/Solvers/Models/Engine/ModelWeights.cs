@@ -31,7 +31,8 @@ internal static class ModelWeights
         // The share of white noise that passes the blur.
         double passed = Math.Min(TensorPrimitives.Norm<double>(stencil.Weights), 1);
         return Choose(observation, options, observation.Shape, Grain<T>.Of(observation), Math.Abs(gain),
-            sigma => Math.Pow(passed, 0.7) * Math.Min(3.5 * Math.Pow(Math.Max(sigma, LeastBlurNoise), 1.65), 1.5 * sigma + LeastBlurNoise),
+            sigma => Math.Pow(passed, 0.7)
+                * Math.Min(3.5 * Math.Pow(Math.Max(sigma, LeastBlurNoise), 1.65), 1.5 * sigma + LeastBlurNoise),
             density => Math.Min(Impulses(density), (0.4 + 1.5 * density) * passed));
     }
 
@@ -45,7 +46,9 @@ internal static class ModelWeights
     // A lone impulse goes once the weight passes 1 / (2 + √2), and clusters of them need more.
     private static double Impulses(double density) => 0.3 + 0.8 * Math.Sqrt(density);
 
-    /// <summary>From a model's rules for a grey image: one in the Gaussian noise's σ, and one in the density of impulses.</summary>
+    /// <summary>
+    /// From a model's rules for a grey image: one in the Gaussian noise's σ, and one in the density of impulses.
+    /// </summary>
     private static WeightChoice Choose<T>(
         Observation<T> observation, RestoreOptions options, Shape image, Grain<T> grain, double factor,
         Func<double, double> gaussian, Func<double, double> impulse) where T : unmanaged, IFloatingPointIeee754<T>
@@ -63,14 +66,16 @@ internal static class ModelWeights
         double brightness = observation.Fit == Fit.Poisson ? grain.Brightness() : 1;
         double sigma = options.Sigma / observation.Scale
             ?? (observation.Fit == Fit.Poisson ? Math.Sqrt(grain.PhotonSize() * brightness) : grain.Sigma());
-        return new(factor * gaussian(sigma) / brightness * (observation.ObjectiveUnit / observation.Scale), sigma * observation.Scale);
+        return new(
+            factor * gaussian(sigma) / brightness * (observation.ObjectiveUnit / observation.Scale), sigma * observation.Scale);
     }
 
     // The weight that matches 1 on a grey image of unit spacing. It goes against the regulariser's norm of white noise.
     private static double Geometry(Shape shape, RestoreOptions options)
     {
         var (grid, spacing) = (Grid.Of(shape, options.SeparateChannels), Spacing.Of(options.Spacing));
-        double[] slopes = [.. Enum.GetValues<Axis>().Where(axis => grid.Extent(axis) > 1).Select(axis => 1 / spacing[axis]).DefaultIfEmpty(1)];
+        double[] slopes = [.. Enum.GetValues<Axis>().Where(axis => grid.Extent(axis) > 1)
+            .Select(axis => 1 / spacing[axis]).DefaultIfEmpty(1)];
         return options.Regularizer == Regularizer.Anisotropic ? 1.6 / slopes.Sum()
             : Math.Sqrt(2) * Math.Pow(grid.Channels, 0.3) / TensorPrimitives.Norm<double>(slopes);
     }

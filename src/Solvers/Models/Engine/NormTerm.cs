@@ -23,10 +23,12 @@ internal sealed class NormTerm<T, TNorm, TDerivative>(
 
     protected override double Norm(Field<T> x) => Math.Sqrt(Ascend(x, Stride<T>.Measure).C);
 
-    private readonly struct Ascent(TDerivative b, Field<T> p, Field<T> flux, double weight, double threshold, double penalty, Stride<T> stride)
+    private readonly struct Ascent(
+        TDerivative b, Field<T> p, Field<T> flux, double weight, double threshold, double penalty, Stride<T> stride)
         : IKernel<T>
     {
-        private readonly T w = T.CreateTruncating(weight), delta = T.CreateTruncating(threshold), rho = T.CreateTruncating(penalty);
+        private readonly T w = T.CreateTruncating(weight), delta = T.CreateTruncating(threshold);
+        private readonly T rho = T.CreateTruncating(penalty);
         private readonly T damping = T.CreateTruncating(1 / (1 + penalty * threshold / weight));
         private readonly T curvature = T.CreateTruncating(threshold > 0 ? 0.5 / threshold : 0);
         private readonly T dualCurvature = T.CreateTruncating(0.5 * threshold / weight);

@@ -27,7 +27,8 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
                 {
                     throw Refusal(i, value, nameof(input));
                 }
-                (least, most, sum, count) = (double.MinNative(least, value), double.MaxNative(most, value), sum + value, count + 1);
+                (least, most, sum, count) =
+                    (double.MinNative(least, value), double.MaxNative(most, value), sum + value, count + 1);
             }
         }
         if (count == 0)
@@ -103,6 +104,8 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     private double Normalised(double value) => (value - Offset) / Scale;
 
     private static ArgumentException Refusal(int sample, double value, string name) => new(double.IsFinite(value)
-        ? string.Create(CultureInfo.InvariantCulture, $"Sample {sample} of the input is {value}; Poisson data cannot be negative.")
-        : $"Sample {sample} of the input is {(double.IsNaN(value) ? "NaN" : "infinite")}; every known sample must be finite.", name);
+        ? string.Create(
+            CultureInfo.InvariantCulture, $"Sample {sample} of the input is {value}; Poisson data cannot be negative.")
+        : $"Sample {sample} of the input is {(double.IsNaN(value) ? "NaN" : "infinite")}; every known sample must be finite.",
+            name);
 }

@@ -45,7 +45,8 @@ internal sealed record Restoration<T>(Observation<T> Observation, Shape Shape, R
 
     /// <summary>The data term, with these bounds.</summary>
     public Loss<T> Loss(Backend<T> backend, Field<T> data, double lower, double upper) => new(Observation.Fit, data,
-        Observation.Weights is [] ? new Coefficient<T>(1) : backend.Allocate(Observation.Weights, Observation.Shape.Channels), lower, upper);
+        Observation.Weights is [] ? new Coefficient<T>(1) : backend.Allocate(Observation.Weights, Observation.Shape.Channels),
+            lower, upper);
 
     /// <summary>Brings the result, if there is one, and the report to the caller's units.</summary>
     public Report Finish(Report report, Backend<T> backend, Field<T> result, Span<T> output)

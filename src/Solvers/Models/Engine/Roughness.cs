@@ -56,7 +56,8 @@ internal sealed class Roughness<T> where T : unmanaged, IFloatingPointIeee754<T>
         rampMetric?.Move(Ramps(x), PullOnRamps().Times(-relaxation), new(2 * first.Penalty, 0, second!.Penalty));
 
     /// <summary>The norm of the pull on v. It overwrites the first term's flux.</summary>
-    public double RampResidual() => second is null ? 0 : Math.Sqrt(backend.Sum(ramps, new Push<T>(PullOnRamps(), first.Flux, T.Zero)).A);
+    public double RampResidual() =>
+        second is null ? 0 : Math.Sqrt(backend.Sum(ramps, new Push<T>(PullOnRamps(), first.Flux, T.Zero)).A);
 
     private Pull<T> PullOnRamps() => new(d, second!.Flux, first.Flux, T.NegativeOne, T.One);
 }

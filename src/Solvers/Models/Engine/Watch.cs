@@ -9,7 +9,8 @@ internal sealed record Watch(IProgress<SolveProgress>? Progress, CancellationTok
 
     /// <summary>Runs a job on a back end of its own. The report's time includes the preparation before it.</summary>
     public Report Run<T>(Device? device, long samples, long bytes, Span<T> output, Func<Backend<T>, Span<T>, Report> job)
-        where T : unmanaged, IFloatingPointIeee754<T> => Timed(Placement.Run<T, Span<T>>(device, samples, bytes, output, (chosen, result) =>
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Timed(Placement.Run<T, Span<T>>(device, samples, bytes, output, (chosen, result) =>
         {
             using var backend = chosen.Open<T>();
             backend.Reserve(bytes / Unsafe.SizeOf<T>());
@@ -23,9 +24,11 @@ internal sealed record Watch(IProgress<SolveProgress>? Progress, CancellationTok
         Progress is null ? this : this with { Progress = new Relay(Progress, change) };
 
     /// <summary>The progress, for a solve whose objective is in other units.</summary>
-    public IProgress<SolveProgress>? Scaled(double unit) => Through(now => now with { Objective = now.Objective * unit }).Progress;
+    public IProgress<SolveProgress>? Scaled(double unit) =>
+        Through(now => now with { Objective = now.Objective * unit }).Progress;
 
-    private sealed class Relay(IProgress<SolveProgress> target, Func<SolveProgress, SolveProgress> change) : IProgress<SolveProgress>
+    private sealed class Relay(IProgress<SolveProgress> target, Func<SolveProgress, SolveProgress> change)
+        : IProgress<SolveProgress>
     {
         public void Report(SolveProgress value) => target.Report(change(value));
     }

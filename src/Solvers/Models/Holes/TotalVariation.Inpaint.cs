@@ -6,7 +6,9 @@ namespace GpuAdmm;
 
 public static partial class TotalVariation
 {
-    /// <summary>Fills missing pixels with the least total variation. The known ones are kept exactly, unless a weight is given.</summary>
+    /// <summary>
+    /// Fills missing pixels with the least total variation. The known ones are kept exactly, unless a weight is given.
+    /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="input">The samples, row-major with channels last. Those that are missing may hold anything, even NaN.</param>
     /// <param name="output">Receives the result. It may be the input's own buffer.</param>
@@ -26,15 +28,18 @@ public static partial class TotalVariation
         (options ??= new()).Validate(shape);
         if (missing.Length != shape.Pixels && missing.Length != shape.Length)
         {
-            throw new ArgumentException($"The mask has {missing.Length} pixels, but the image of {shape} has {shape.Pixels}.", nameof(missing));
+            throw new ArgumentException(
+                $"The mask has {missing.Length} pixels, but the image of {shape} has {shape.Pixels}.", nameof(missing));
         }
         if (!missing.Contains(false))
         {
-            throw new ArgumentException("The mask marks every pixel as missing, so there is nothing to fill from.", nameof(missing));
+            throw new ArgumentException(
+                "The mask marks every pixel as missing, so there is nothing to fill from.", nameof(missing));
         }
         var watch = new Watch(progress, cancellationToken);
         var weights = Observation<T>.Weigh(shape, options.PixelWeights.Span, missing);
-        var observation = options.Weight > 0 || options.Denoise ? new Observation<T>(input, shape, (Fit)options.Noise, weights) : null;
+        var observation = options.Weight > 0 || options.Denoise
+            ? new Observation<T>(input, shape, (Fit)options.Noise, weights) : null;
         var weight = observation is null ? default : ModelWeights.ForDenoising(observation, options, cancellationToken);
         // As the weight falls to 0, every noise model keeps the known pixels.
         bool exact = weight.Weight == 0;
@@ -61,7 +66,8 @@ public static partial class TotalVariation
             if (observation.IsKnown(i) && (input[i] < lower || input[i] > upper))
             {
                 throw new ArgumentException(string.Create(CultureInfo.InvariantCulture,
-                    $"Sample {i} is {input[i]}, outside the bounds, so it cannot be kept. Widen them, or give a weight."), nameof(input));
+                    $"Sample {i} is {input[i]}, outside the bounds, so it cannot be kept. Widen them, or give a weight."),
+                        nameof(input));
             }
         }
         return input.ToArray();

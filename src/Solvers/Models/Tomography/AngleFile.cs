@@ -42,7 +42,8 @@ public static partial class AngleFile
         }
         var lines = text.ReplaceLineEndings("\n").Split('\n').Select(line => Comment().Replace(line, "")).ToArray();
         // Semicolons and tabs are how spreadsheets separate cells when the comma is the decimal mark.
-        char separator = ";\t,".FirstOrDefault(mark => lines.Any(line => line.Contains(mark) && Cells(line, mark).Any(IsNumber)), ' ');
+        char separator = ";\t,".FirstOrDefault(mark =>
+            lines.Any(line => line.Contains(mark) && Cells(line, mark).Any(IsNumber)), ' ');
         var rows = lines.Select((line, index) => new Row(index + 1, line.Trim(), Cells(line, separator)))
             .Where(row => row.Filled.Length > 0 && !Decoration().IsMatch(row.Text)).ToList();
         // A title may hold a number, but then the lines below it must start with one.
@@ -76,7 +77,8 @@ public static partial class AngleFile
         {
             throw new FormatException($"Line {gapped.Number} has an empty cell between two angles. Fill it in or remove it.");
         }
-        double[] angles = [.. rows.SelectMany(row => row.Filled.SelectMany(cell => Cells(cell, ' ')).Select(cell => Number(row, cell)))];
+        double[] angles =
+            [.. rows.SelectMany(row => row.Filled.SelectMany(cell => Cells(cell, ' ')).Select(cell => Number(row, cell)))];
         bool isGrid = rows.Count > 2 && rows[0].Filled.Length > 1 && rows.All(row => row.Filled.Length == rows[0].Filled.Length);
         return isGrid && !IsMonotonic(angles)
             ? throw new FormatException($"Line {rows[0].Number} starts a table. Head the column of angles \"angle\".") : angles;
@@ -110,7 +112,8 @@ public static partial class AngleFile
     private static bool IsNumber(string cell) => TryNumber(cell, out _);
 
     private static bool TryNumber(string cell, out double value) =>
-        double.TryParse(Suffix().Replace(cell, "").Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        double.TryParse(
+            Suffix().Replace(cell, "").Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
 
     private static double Number(Row row, string cell) => TryNumber(cell, out double value) && double.IsFinite(value) ? value
         : throw new FormatException($"Line {row.Number}: '{Shown(cell)}' is not an angle. Write a number in degrees.");

@@ -27,14 +27,16 @@ public sealed class ParallelBeam
         if (Angles.Count != Views)
         {
             string hint = Angles.Count == Detectors ? " Is the sinogram transposed?" : "";
-            throw new ArgumentException($"There are {Angles.Count} angles, but the sinogram has {Views} columns.{hint}", nameof(angles));
+            throw new ArgumentException(
+                $"There are {Angles.Count} angles, but the sinogram has {Views} columns.{hint}", nameof(angles));
         }
         if (!Angles.All(double.IsFinite))
         {
             throw new ArgumentException("Every angle must be a finite number.", nameof(angles));
         }
         int size = circle ? Detectors : Math.Max(1, (int)(Detectors / Math.Sqrt(2)));
-        ImageShape = (sinogram.Rank == 2 ? new Shape(size, size) : new(sinogram.Depth, size, size)) with { Channels = sinogram.Channels };
+        ImageShape =
+            (sinogram.Rank == 2 ? new Shape(size, size) : new(sinogram.Depth, size, size)) with { Channels = sinogram.Channels };
     }
 
     /// <summary>The shape of the sinogram.</summary>
@@ -56,7 +58,8 @@ public sealed class ParallelBeam
     internal int Size => ImageShape.Width;
 
     /// <summary>The line integrals of an image, in pixel lengths.</summary>
-    public void Project<T>(ReadOnlySpan<T> image, Span<T> sinogram, Device? device = null, CancellationToken cancellationToken = default)
+    public void Project<T>(
+        ReadOnlySpan<T> image, Span<T> sinogram, Device? device = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Require.Fits(image, ImageShape);
@@ -68,14 +71,17 @@ public sealed class ParallelBeam
     }
 
     /// <summary>The exact adjoint of <see cref="Project"/>, which smears each view back over the image.</summary>
-    public void BackProject<T>(ReadOnlySpan<T> sinogram, Span<T> image, Device? device = null, CancellationToken cancellationToken = default)
+    public void BackProject<T>(
+        ReadOnlySpan<T> sinogram, Span<T> image, Device? device = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Require.Fits<T>(image, ImageShape);
         EachSlice(CheckedViews(sinogram), image, projector => projector.Adjoint, device, cancellationToken);
     }
 
-    /// <summary>Filtered back-projection with the ramp filter, like scikit-image's <c>iradon</c>. It suits many even views.</summary>
+    /// <summary>
+    /// Filtered back-projection with the ramp filter, like scikit-image's <c>iradon</c>. It suits many even views.
+    /// </summary>
     public void FilteredBackProject<T>(
         ReadOnlySpan<T> sinogram, Span<T> image, Device? device = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -123,12 +129,14 @@ public sealed class ParallelBeam
         ReadOnlySpan<T> input, Span<T> output, Func<Projector<T>, Action<Field<T>, Field<T>>> plan, Device? device,
         CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        int slices = ImageShape.Depth, channels = ImageShape.Channels, taken = input.Length / slices, given = output.Length / slices;
+        int slices = ImageShape.Depth, channels = ImageShape.Channels, taken = input.Length / slices;
+        int given = output.Length / slices;
         long bytes = 12L * (taken + given) * Unsafe.SizeOf<T>();
         Placement.Run<T, Buffers<T>>(device, ImageShape.Length, bytes, new(input, output), (chosen, buffers) =>
         {
             using var backend = chosen.Open<T>();
-            var (apply, source, target) = (plan(new Projection(this).On(backend)), backend.Allocate(taken), backend.Allocate(given));
+            var (apply, source, target) =
+                (plan(new Projection(this).On(backend)), backend.Allocate(taken), backend.Allocate(given));
             for (int slice = 0; slice < slices; slice++)
             {
                 cancellation.ThrowIfCancellationRequested();

@@ -38,7 +38,8 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
         rays = Table((cos, sin, m) =>
         {
             var (perDetector, perLine) = Math.Abs(cos) == m ? (1 / cos, sin / cos) : (-1 / sin, cos / sin);
-            return [Margin + centre - perDetector * middle - perLine * centre, perDetector, perLine, Math.Abs(cos) == m ? gain / m : -gain / m];
+            double start = Margin + centre - perDetector * middle - perLine * centre;
+            return [start, perDetector, perLine, Math.Abs(cos) == m ? gain / m : -gain / m];
         });
         footprints = Table((cos, sin, m) => [cos, -sin, 1 / m, gain / m]);
     }
@@ -51,7 +52,8 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
 
     public override void Adjoint(Field<T> y, Field<T> x)
     {
-        backend.Run(sinogram, new Embed<T>(y, views, new(sinogram, sinogram with { Width = beam.Detectors + 2 * Margin }, Margin)));
+        backend.Run(
+            sinogram, new Embed<T>(y, views, new(sinogram, sinogram with { Width = beam.Detectors + 2 * Margin }, Margin)));
         Smear(views, Margin, footprints, x);
     }
 
@@ -60,9 +62,11 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
     {
         // The ramp filter's samples (Kak and Slaney, chapter 3, equation 61), out to the farthest detector.
         int reach = beam.Detectors + Margin;
-        double[] ramp = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(n => n == 0 ? 0.25 : -(n & 1) / Math.Pow(Math.PI * n, 2))];
+        double[] ramp = [.. Enumerable.Range(-reach, 2 * reach + 1)
+            .Select(n => n == 0 ? 0.25 : -(n & 1) / Math.Pow(Math.PI * n, 2))];
         var wide = new Grid(beam.Detectors + 2 * reach, Batch: (int)sinogram.Rows);
-        var (filter, filtered) = (new ValidConvolution(wide, new(ramp, ramp.Length)).Bind(backend), backend.Allocate(wide.Samples));
+        var (filter, filtered) =
+            (new ValidConvolution(wide, new(ramp, ramp.Length)).Bind(backend), backend.Allocate(wide.Samples));
         var linear = Table((cos, sin, _) => [cos, -sin, 1, Math.PI / beam.Views / gain]);
         return (y, x) =>
         {
@@ -97,7 +101,9 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
         }
     }
 
-    /// <summary>A ray meets line i at start + perDetector·t + perLine·i. A negative length marks a ray that crosses columns.</summary>
+    /// <summary>
+    /// A ray meets line i at start + perDetector·t + perLine·i. A negative length marks a ray that crosses columns.
+    /// </summary>
     private readonly struct Project(Field<T> lines, Field<T> sinogram, Field<T> rays, int size, T last) : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
@@ -119,7 +125,8 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
     }
 
     /// <summary>For each view the table holds dt/dx, dt/dy, and the inverse half-width and the height of the footprint.</summary>
-    private readonly struct BackProject(Field<T> rows, Field<T> image, Field<T> table, int views, int pitch, T centre, T middle, T last)
+    private readonly struct BackProject(
+        Field<T> rows, Field<T> image, Field<T> table, int views, int pitch, T centre, T middle, T last)
         : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
@@ -129,10 +136,12 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
             long origin = (long)site.Slice * views * pitch;
             for (long view = 0; view < 4 * views; view += 4, origin += pitch)
             {
-                V t = V.MultiplyAdd(V.Of(site.Read(table, view)), x, V.MultiplyAdd(V.Of(site.Read(table, view + 1)), y, V.Of(middle)));
+                V t = V.MultiplyAdd(
+                    V.Of(site.Read(table, view)), x, V.MultiplyAdd(V.Of(site.Read(table, view + 1)), y, V.Of(middle)));
                 V place = V.Min(V.Max(t, V.Zero), V.Of(last)), whole = V.Floor(place), slope = V.Of(site.Read(table, view + 2));
                 V near = V.One - (place - whole) * slope, far = V.One + V.One - slope - near;
-                V value = V.Max(near, V.Zero) * site.Gather(rows, origin, whole) + V.Max(far, V.Zero) * site.Gather(rows, origin + 1, whole);
+                V value = V.Max(near, V.Zero) * site.Gather(rows, origin, whole)
+                    + V.Max(far, V.Zero) * site.Gather(rows, origin + 1, whole);
                 sum = V.MultiplyAdd(V.Of(site.Read(table, view + 3)), value, sum);
             }
             site.Store(image, 0, sum);

@@ -5,7 +5,9 @@ namespace GpuAdmm;
 /// <summary>The method that reconstructs. All three reach the same optimum.</summary>
 public enum ReconstructionMethod
 {
-    /// <summary>Near-circulant splitting, which undoes the projector's 1/|frequency| response at every step. The fastest.</summary>
+    /// <summary>
+    /// Near-circulant splitting, which undoes the projector's 1/|frequency| response at every step. The fastest.
+    /// </summary>
     NearCirculant,
 
     /// <summary>The primal-dual hybrid gradient method.</summary>

@@ -19,11 +19,13 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         (options with { PixelWeights = default }).Validate(slice);
         // The first look is at the caller's own order, so that an error names the right sample.
         var observation = new Observation<T>(
-            sinogram, beam.SinogramShape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span), centre: false);
+            sinogram, beam.SinogramShape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span),
+                centre: false);
         (this.beam, this.options, views, weights) = (beam, options, beam.ByViews(sinogram), beam.ByViews<T>(observation.Weights));
         var weight = ModelWeights.ForSinogram(observation, options, slice);
         whole = new(observation, slice, options, weight) { Gain = beam.Size };
-        zeros = beam.Circle ? [.. Enumerable.Range(0, (int)slice.Length).Select(i => beam.IsOutside(i / slice.Channels) ? T.One : T.Zero)] : [];
+        zeros = beam.Circle
+            ? [.. Enumerable.Range(0, (int)slice.Length).Select(i => beam.IsOutside(i / slice.Channels) ? T.One : T.Zero)] : [];
     }
 
     public long Bytes => (whole with { Observation = Slice(0) }).Bytes;
@@ -42,7 +44,7 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         {
             image.CopyTo(output);
         }
-        return worst with { Iterations = reports.Max(report => report.Iterations), Objective = reports.Sum(report => report.Objective) };
+        return worst with { Iterations = reports.Max(each => each.Iterations), Objective = reports.Sum(each => each.Objective) };
     }
 
     private Observation<T> Slice(int z)
@@ -71,7 +73,8 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         });
         circulant?.Margin = margin.Value;
         var metric = (Metric<T>?)circulant ?? new ScalarMetric<T>(backend, problem.Grid, problem.Spacing, margin.Value);
-        return new ModelBuilder<T>(problem, backend) { Zeros = zeros, FixedDataPenalty = options.Method == ReconstructionMethod.Linearized }
+        bool linearized = options.Method == ReconstructionMethod.Linearized;
+        return new ModelBuilder<T>(problem, backend) { Zeros = zeros, FixedDataPenalty = linearized }
             .Solve(k, metric, k.PlanInverse(), output, watch);
     }
 
