@@ -19,6 +19,9 @@ internal readonly record struct Certificate(double TvGap, double DataGap, double
     public static double RmsBound(double gap, long samples) => Math.Sqrt(2 * gap / samples);
 
     public double Objective(double weight) => Misfit + weight * Variation;
+
+    /// <summary>A larger penalty favours the first term, so this factor steers their ratio towards the balance.</summary>
+    public double PenaltyFactor(double balance, double gain) => TvGap > 0 ? Math.Pow(TvGap / (balance * DataGap), gain) : 1;
 }
 
 internal readonly struct Certify<T, TNorm, TDual>(Field<T> f, Field<T> u, TDual p, Differences<T> d, T weight) : IKernel<T>

@@ -11,13 +11,14 @@ internal readonly record struct PlanKey(
 /// <summary>A fused algorithm on one device, for any number of images and weights. It speaks the caller's units.</summary>
 internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const double DefaultRelaxation = 1.8;
+    public const double DefaultRelaxation = 1.8;
 
     // The penalty starts at this multiple of w / mean|Df|, and then steers G_tv / G_data towards the balance.
     private const double FirstPenalty = 0.9, LargestFirstPenalty = 16, Balance = 1.9, Gain = 0.4, Damping = 0.8;
 
     // From a cold start the best penalty rises almost in step with the iterations, so few tests are needed to steer it.
     private const double ColdGrowth = 0.9, TestSpread = 0.4, LargestChange = 2.5;
+    private const int TestInterval = 3;
 
     private readonly RofAlgorithm<T> algorithm;
     private double weight, growth;
@@ -29,9 +30,7 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
         {
             backend.Reserve(Bytes(key.Shape, key.Algorithm) / Unsafe.SizeOf<T>());
             (Key, Problem) = (key, new(backend, key.Shape, key.SeparateChannels, key.Spacing));
-            algorithm = key.Regularizer == Regularizer.Anisotropic
-                ? RofAlgorithm<T>.Create<Anisotropic<T>>(key.Algorithm, Problem)
-                : RofAlgorithm<T>.Create<Isotropic<T>>(key.Algorithm, Problem);
+            algorithm = RofAlgorithm<T>.Create(key.Algorithm, key.Regularizer, Problem);
         }
         catch
         {
@@ -61,7 +60,8 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
     {
         bool varies = Load(input, weight, options);
         double roughness = algorithm.Certify().Variation / Problem.Grid.Sites;
-        algorithm.Rho = options.Penalty ?? Bounded(Math.Min(FirstPenalty * algorithm.Weight / roughness, LargestFirstPenalty * Unit * Unit));
+        algorithm.Rho = options.Penalty
+            ?? Bounded(Math.Min(FirstPenalty * algorithm.Weight / roughness, LargestFirstPenalty * Unit * Unit));
         growth = options.Penalty is null ? ColdGrowth : 0;
         algorithm.SeedFromImage();
         algorithm.Start();
@@ -69,7 +69,8 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
     }
 
     /// <summary>The same, but starts from an image u and from z = p + ρy, laid out as in <see cref="DenoiseState{T}"/>.</summary>
-    public bool Start(ReadOnlySpan<T> input, double weight, DenoiseOptions options, ReadOnlySpan<T> u, ReadOnlySpan<T> z, double rho)
+    public bool Start(
+        ReadOnlySpan<T> input, double weight, DenoiseOptions options, ReadOnlySpan<T> u, ReadOnlySpan<T> z, double rho)
     {
         bool varies = Load(input, weight, options);
         (algorithm.Rho, growth) = (rho, 0);
@@ -89,7 +90,7 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
         }
         Driver driver = new(options.Tolerance, options.MaxIterations)
         {
-            Interval = 3,
+            Interval = TestInterval,
             Spread = TestSpread,
             Growth = growth,
             Damping = Damping,
@@ -108,8 +109,8 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
     public Measurement Measure()
     {
         var certificate = algorithm.Certify();
-        double imbalance = certificate.TvGap / (Balance * certificate.DataGap);
-        var measured = Measurement.OfGap(certificate.Objective(algorithm.Weight), certificate.Gap, imbalance > 0 ? Math.Pow(imbalance, Gain) : 1);
+        var measured = Measurement.OfGap(
+            certificate.Objective(algorithm.Weight), certificate.Gap, certificate.PenaltyFactor(Balance, Gain));
         return measured with { Objective = certificate.Objective(weight / Problem.Scale) * Problem.Scale * Problem.Scale };
     }
 

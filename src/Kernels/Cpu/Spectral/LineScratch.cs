@@ -24,20 +24,3 @@ internal readonly unsafe struct LineScratch<T, V>(int points, int pitch, int wor
         }
     }
 }
-
-/// <summary>Writes one channel of a source to rows that are longer than the grid's by <paramref name="padding"/>.</summary>
-internal readonly struct Produce<T, TSource>(TSource source, int channel, Field<T> rows, int padding) : IKernel<T>
-    where T : unmanaged, IFloatingPointIeee754<T> where TSource : unmanaged, ISource<T>
-{
-    [MethodImpl(AggressiveInlining)]
-    void IKernel<T>.Apply<V, S>(ref S site) =>
-        site.Store(rows, 0, source.Value<V, S>(ref site, site.Channels > 1 ? channel : 0), site.Line * padding);
-}
-
-/// <summary>Hands such rows to one channel of a sink.</summary>
-internal readonly struct Consume<T, TSink>(TSink sink, int channel, Field<T> rows, int padding) : IKernel<T>
-    where T : unmanaged, IFloatingPointIeee754<T> where TSink : unmanaged, ISink<T>
-{
-    [MethodImpl(AggressiveInlining)]
-    void IKernel<T>.Apply<V, S>(ref S site) => sink.Accept(ref site, channel, site.Load(rows, 0, site.Line * padding));
-}

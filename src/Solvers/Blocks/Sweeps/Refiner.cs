@@ -70,7 +70,7 @@ internal sealed class Refiner<T>(
         var certificate = algorithm.Certify();
         double dataGap = DataEmphasis * certificate.DataGap, imbalance = certificate.TvGap / (Balance * dataGap);
         double error = (certificate.TvGap + dataGap) * rof.Scale * rof.Scale / rof.Shape.Pixels;
-        return new(0, error, IsGap: false, imbalance > 0 ? Math.Pow(imbalance, 0.25) : 1);
+        return new(0, error, IsGap: false, certificate.PenaltyFactor(Balance, Gain));
     }
 
     public void ScalePenalty(double factor) =>
@@ -92,9 +92,7 @@ internal sealed class Refiner<T>(
             backend = new(device.Open<T>());
             backend.Reserve(DenoisePlan<T>.Bytes(shape, Options.Algorithm) / Unsafe.SizeOf<T>());
             rof = new(backend, shape, Options.SeparateChannels, problem.Spacing);
-            algorithm = Options.Regularizer == Regularizer.Anisotropic
-                ? RofAlgorithm<T>.Create<Anisotropic<T>>(Options.Algorithm, rof)
-                : RofAlgorithm<T>.Create<Isotropic<T>>(Options.Algorithm, rof);
+            algorithm = RofAlgorithm<T>.Create(Options.Algorithm, Options.Regularizer, rof);
         }
         backend.Seams = new(Held: problem.SeamsOf(block).After);
     }

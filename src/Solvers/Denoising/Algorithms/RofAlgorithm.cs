@@ -24,14 +24,10 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
     /// <summary>The penalty that the state was made with.</summary>
     protected double LastRho { get; private set; }
 
-    public static RofAlgorithm<T> Create<TNorm>(Algorithm algorithm, RofProblem<T> problem) where TNorm : struct, INorm<T> =>
-        algorithm switch
-        {
-            Algorithm.Primal => new PrimalAdmm<T, TNorm>(problem),
-            Algorithm.Dual => new DualAdmm<T, TNorm>(problem),
-            Algorithm.PrimalDual => new PrimalDual<T, TNorm>(problem),
-            _ => new SwappedAdmm<T, TNorm>(problem),
-        };
+    public static RofAlgorithm<T> Create(Algorithm algorithm, Regularizer regularizer, RofProblem<T> problem) =>
+        regularizer == Regularizer.Anisotropic
+            ? Create<Anisotropic<T>>(algorithm, problem)
+            : Create<Isotropic<T>>(algorithm, problem);
 
     /// <summary>The matched start, z = ρDu.</summary>
     public void SeedFromImage() => Run(new ScaledGradient(problem.U, Seed, problem.D, Of(Rho)));
@@ -75,7 +71,8 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
         problem.Poisson.SolveAfter(problem.Backend, problem.Grid, first, Rho, ResidualOf(q), new AddTo<T>(problem.U));
 
     protected Certificate Certify<TNorm, TDual>(TDual p) where TNorm : struct, INorm<T> where TDual : unmanaged, IFlux<T> =>
-        Certificate.Of(problem.Backend.Sum(problem.Grid, new Certify<T, TNorm, TDual>(problem.F, problem.U, p, problem.D, Of(Weight))));
+        Certificate.Of(problem.Backend.Sum(
+            problem.Grid, new Certify<T, TNorm, TDual>(problem.F, problem.U, p, problem.D, Of(Weight))));
 
     /// <summary>Gives y = Du + (a − b)/ρ, for the forms that do not store it.</summary>
     protected void ReadSplit(Field<T> a, Field<T> b, Span<T> y)
@@ -84,6 +81,15 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
         Run(new ScaledGradient(problem.U, spare.Value, problem.D, Of(LastRho)));
         problem.ReadVectors(new Offset(spare.Value, new(T.One, a, -T.One, b)), 1 / LastRho, y);
     }
+
+    private static RofAlgorithm<T> Create<TNorm>(Algorithm algorithm, RofProblem<T> problem) where TNorm : struct, INorm<T> =>
+        algorithm switch
+        {
+            Algorithm.Primal => new PrimalAdmm<T, TNorm>(problem),
+            Algorithm.Dual => new DualAdmm<T, TNorm>(problem),
+            Algorithm.PrimalDual => new PrimalDual<T, TNorm>(problem),
+            _ => new SwappedAdmm<T, TNorm>(problem),
+        };
 
     private Residual<TFlux> ResidualOf<TFlux>(TFlux q) where TFlux : unmanaged, IFlux<T> =>
         new(problem.F, problem.U, q, problem.D, Of(Rho));
