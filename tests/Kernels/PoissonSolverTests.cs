@@ -17,7 +17,8 @@ public class PoissonSolverTests
             Shape shape = axis == 0 ? new(n, 2, 3) : axis == 1 ? new(1 + n % 2, n, 3) : new(1, 3, n);
             AssertMatchesNaive(Devices.Get(device), shape, [3, 1, 0.5], rho: 2.5);
         }
-        AssertMatchesNaive(Devices.Get(device), axis == 0 ? new(130, 1, 1) : axis == 1 ? new(3, 130, 1) : new(1, 1, 131), null, 1e3);
+        Shape line = axis == 0 ? new(130, 1, 1) : axis == 1 ? new(3, 130, 1) : new(1, 1, 131);
+        AssertMatchesNaive(Devices.Get(device), line, null, rho: 1e3);
     }
 
     [Theory, MemberData(nameof(EveryWidth))]

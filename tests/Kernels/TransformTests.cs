@@ -20,7 +20,8 @@ public class TransformTests
             using var backend = Devices.Get(device).Open<double>();
             double[] x = Samples.Gaussian(grid.Samples, seed: 1);
             var (field, transforms) = (backend.Allocate(x), backend.PlanTransforms(grid));
-            var expected = ByDefinition(grid, [.. x.Select(value => (Complex)value)], (j, k, n) => double.CosPi((j + 0.5) * k / n));
+            var expected = ByDefinition(grid, [.. x.Select(value => (Complex)value)], (j, k, n) =>
+                double.CosPi((j + 0.5) * k / n));
             transforms.Cosine(field, inverse: false);
             Samples.AssertClose([.. expected.Select(z => z.Real)], Read(backend, field), 1e-10, $"{grid}");
             transforms.Cosine(field, inverse: true);

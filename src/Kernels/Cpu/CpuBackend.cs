@@ -91,7 +91,8 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>
     public override void Dispose() => heap.Dispose();
 
     // Transforms pad rows and columns to whole vectors, which would multiply the memory of a long, thin grid.
-    private static bool IsThin(Grid grid) => grid.Sites > 1 << 14 && Math.Min(grid.Width, (long)grid.Height * grid.Depth) < V.Count / 2;
+    private static bool IsThin(Grid grid) =>
+        grid.Sites > 1 << 14 && Math.Min(grid.Width, (long)grid.Height * grid.Depth) < V.Count / 2;
 
     private readonly struct Pass<TLane, TKernel>(Grid grid, TKernel kernel, Sums* sums) : IJob
         where TLane : unmanaged, ISimd<T, TLane> where TKernel : unmanaged, IKernel<T>

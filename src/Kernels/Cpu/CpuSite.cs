@@ -79,10 +79,12 @@ internal unsafe struct CpuSite<T, V, TLayout> : ISite<T, V>
     public readonly long Behind(Axis axis) => axis == Axis.X ? -1 : axis == Axis.Y ? behindY : behindZ;
 
     [MethodImpl(AggressiveInlining)]
-    public readonly V UnlessFirst(Axis axis, V value) => value & (axis == Axis.X ? notFirstX : axis == Axis.Y ? notFirstY : notFirstZ);
+    public readonly V UnlessFirst(Axis axis, V value) =>
+        value & (axis == Axis.X ? notFirstX : axis == Axis.Y ? notFirstY : notFirstZ);
 
     [MethodImpl(AggressiveInlining)]
-    public readonly V UnlessLast(Axis axis, V value) => value & (axis == Axis.X ? notLastX : axis == Axis.Y ? notLastY : notLastZ);
+    public readonly V UnlessLast(Axis axis, V value) =>
+        value & (axis == Axis.X ? notLastX : axis == Axis.Y ? notLastY : notLastZ);
 
     [MethodImpl(AggressiveInlining)]
     public readonly V Load(Field<T> field, int plane = 0, long offset = 0)

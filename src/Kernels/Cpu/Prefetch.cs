@@ -5,7 +5,9 @@ namespace GpuAdmm.Kernels;
 /// <summary>Hints that memory will be read soon. The addresses need not be valid.</summary>
 internal static unsafe class Prefetch
 {
-    /// <summary>How far a stream is read ahead, in bytes. A kernel's body is too long for the processor to get there itself.</summary>
+    /// <summary>
+    /// How far a stream is read ahead, in bytes. A kernel's body is too long for the processor to get there itself.
+    /// </summary>
     public const int Distance = 2048;
 
     [MethodImpl(AggressiveInlining)]

@@ -161,7 +161,8 @@ internal static unsafe class Workers
         [FieldOffset(136)] private int first;
         [FieldOffset(140)] private int reserved;
 
-        public void Reset(int start, int end) => (range, first, reserved) = ((long)end << 32 | (uint)start, start, (end - start) / 3 + 1);
+        public void Reset(int start, int end) =>
+            (range, first, reserved) = ((long)end << 32 | (uint)start, start, (end - start) / 3 + 1);
 
         [MethodImpl(AggressiveInlining)]
         public bool TryTake(bool asOwner, out int task)

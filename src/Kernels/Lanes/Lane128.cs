@@ -26,8 +26,13 @@ internal readonly unsafe struct Lane128<T>(Vector128<T> value) : ISimd<T, Lane12
     [MethodImpl(AggressiveInlining)] public static Lane128<T> Of(T value) => new(Vector128.Create(value));
     [MethodImpl(AggressiveInlining)] public static Lane128<T> Sqrt(Lane128<T> a) => new(Vector128.Sqrt(a.v));
     [MethodImpl(AggressiveInlining)] public static Lane128<T> Abs(Lane128<T> a) => new(Vector128.Abs(a.v));
-    [MethodImpl(AggressiveInlining)] public static Lane128<T> Min(Lane128<T> a, Lane128<T> b) => new(Vector128.MinNative(a.v, b.v));
-    [MethodImpl(AggressiveInlining)] public static Lane128<T> Max(Lane128<T> a, Lane128<T> b) => new(Vector128.MaxNative(a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane128<T> Min(Lane128<T> a, Lane128<T> b) => new(Vector128.MinNative(a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane128<T> Max(Lane128<T> a, Lane128<T> b) => new(Vector128.MaxNative(a.v, b.v));
+
     [MethodImpl(AggressiveInlining)] public static Lane128<T> Load(T* source) => new(Vector128.Load(source));
     [MethodImpl(AggressiveInlining)] public static void Store(T* target, Lane128<T> a) => a.v.Store(target);
     [MethodImpl(AggressiveInlining)] public static T First(Lane128<T> a) => a.v.ToScalar();

@@ -25,8 +25,13 @@ internal readonly unsafe struct Lane256<T>(Vector256<T> value) : ISimd<T, Lane25
     [MethodImpl(AggressiveInlining)] public static Lane256<T> Of(T value) => new(Vector256.Create(value));
     [MethodImpl(AggressiveInlining)] public static Lane256<T> Sqrt(Lane256<T> a) => new(Vector256.Sqrt(a.v));
     [MethodImpl(AggressiveInlining)] public static Lane256<T> Abs(Lane256<T> a) => new(Vector256.Abs(a.v));
-    [MethodImpl(AggressiveInlining)] public static Lane256<T> Min(Lane256<T> a, Lane256<T> b) => new(Vector256.MinNative(a.v, b.v));
-    [MethodImpl(AggressiveInlining)] public static Lane256<T> Max(Lane256<T> a, Lane256<T> b) => new(Vector256.MaxNative(a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane256<T> Min(Lane256<T> a, Lane256<T> b) => new(Vector256.MinNative(a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane256<T> Max(Lane256<T> a, Lane256<T> b) => new(Vector256.MaxNative(a.v, b.v));
+
     [MethodImpl(AggressiveInlining)] public static Lane256<T> Load(T* source) => new(Vector256.Load(source));
     [MethodImpl(AggressiveInlining)] public static void Store(T* target, Lane256<T> a) => a.v.Store(target);
     [MethodImpl(AggressiveInlining)] public static T First(Lane256<T> a) => a.v.ToScalar();

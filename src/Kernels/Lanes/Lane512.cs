@@ -25,8 +25,13 @@ internal readonly unsafe struct Lane512<T>(Vector512<T> value) : ISimd<T, Lane51
     [MethodImpl(AggressiveInlining)] public static Lane512<T> Of(T value) => new(Vector512.Create(value));
     [MethodImpl(AggressiveInlining)] public static Lane512<T> Sqrt(Lane512<T> a) => new(Vector512.Sqrt(a.v));
     [MethodImpl(AggressiveInlining)] public static Lane512<T> Abs(Lane512<T> a) => new(Vector512.Abs(a.v));
-    [MethodImpl(AggressiveInlining)] public static Lane512<T> Min(Lane512<T> a, Lane512<T> b) => new(Vector512.MinNative(a.v, b.v));
-    [MethodImpl(AggressiveInlining)] public static Lane512<T> Max(Lane512<T> a, Lane512<T> b) => new(Vector512.MaxNative(a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane512<T> Min(Lane512<T> a, Lane512<T> b) => new(Vector512.MinNative(a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane512<T> Max(Lane512<T> a, Lane512<T> b) => new(Vector512.MaxNative(a.v, b.v));
+
     [MethodImpl(AggressiveInlining)] public static Lane512<T> Load(T* source) => new(Vector512.Load(source));
     [MethodImpl(AggressiveInlining)] public static void Store(T* target, Lane512<T> a) => a.v.Store(target);
     [MethodImpl(AggressiveInlining)] public static T First(Lane512<T> a) => a.v.ToScalar();

@@ -77,7 +77,8 @@ internal readonly struct Differences<T>(Spacing spacing) where T : unmanaged, IF
     [MethodImpl(AggressiveInlining)]
     private static V Inflow<V, S, TFlux>(ref S site, TFlux q, Axis axis, int plane)
         where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> where TFlux : struct, IFlux<T> =>
-        site.UnlessFirst(axis, q.At<V, S>(ref site, plane, site.Behind(axis))) - site.UnlessLast(axis, q.At<V, S>(ref site, plane, 0));
+        site.UnlessFirst(axis, q.At<V, S>(ref site, plane, site.Behind(axis)))
+        - site.UnlessLast(axis, q.At<V, S>(ref site, plane, 0));
 
     private readonly struct NoFlux : IFlux<T>
     {

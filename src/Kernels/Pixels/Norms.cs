@@ -23,7 +23,9 @@ internal interface INorm<T> where T : unmanaged, IFloatingPointIeee754<T>
 /// <summary>The Euclidean norm: P scales the whole vector by w / max(w, |t|).</summary>
 internal readonly struct Isotropic<T> : INorm<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    [MethodImpl(AggressiveInlining)] static V INorm<T>.Tally<V>(in Vec<T, V> t, V tally, bool hasDepth) => t.AddDot(t, tally, hasDepth);
+    [MethodImpl(AggressiveInlining)]
+    static V INorm<T>.Tally<V>(in Vec<T, V> t, V tally, bool hasDepth) => t.AddDot(t, tally, hasDepth);
+
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Norm<V>(V tally) => V.Sqrt(tally);
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Limit<V>(V tally, V radius) => radius / V.Max(radius, V.Sqrt(tally));
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Project<V>(V t, V limit) => t * limit;

@@ -43,7 +43,8 @@ internal readonly struct Vec<T, V>(V x, V y, V z)
 
     /// <summary>this + k·b.</summary>
     [MethodImpl(AggressiveInlining)]
-    public Vec<T, V> Plus(V k, in Vec<T, V> b) => new(V.MultiplyAdd(k, b.X, X), V.MultiplyAdd(k, b.Y, Y), V.MultiplyAdd(k, b.Z, Z));
+    public Vec<T, V> Plus(V k, in Vec<T, V> b) =>
+        new(V.MultiplyAdd(k, b.X, X), V.MultiplyAdd(k, b.Y, Y), V.MultiplyAdd(k, b.Z, Z));
 
     /// <summary>sum + ⟨this, b⟩.</summary>
     [MethodImpl(AggressiveInlining)]

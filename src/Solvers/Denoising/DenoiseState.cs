@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using GpuAdmm.Solvers;
 
 namespace GpuAdmm;
@@ -23,7 +24,7 @@ public sealed record DenoiseState<T>(ReadOnlyMemory<T> Image, ReadOnlyMemory<T> 
             throw new ArgumentException($"For the shape {shape}, the state's Split and Dual need {length} samples each.");
         }
         var z = new T[length];
-        System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(Split.Span, T.CreateTruncating(Require.Positive(rho, nameof(Penalty))), Dual.Span, z);
+        TensorPrimitives.MultiplyAdd(Split.Span, T.CreateTruncating(Require.Positive(rho, nameof(Penalty))), Dual.Span, z);
         Require.Finite(Image.Span, "state's image");
         Require.Finite<T>(z, "state's vector fields");
         return z;

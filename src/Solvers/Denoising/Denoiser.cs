@@ -16,7 +16,8 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
 
     /// <summary>Allocates the working memory and plans the transforms.</summary>
     /// <exception cref="DeviceException">The device was named, and is missing or short of memory.</exception>
-    public Denoiser(Shape shape, DenoiseOptions? options = null, Device? device = null) : this(shape, options, device, cached: false) =>
+    public Denoiser(Shape shape, DenoiseOptions? options = null, Device? device = null)
+        : this(shape, options, device, cached: false) =>
         _ = Options.IsFused ? placement.Attempt(this, static (device, self) => self.PlanOn(device)) : null;
 
     internal Denoiser(Shape shape, DenoiseOptions? options, Device? device, bool cached)
@@ -24,7 +25,8 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         (Shape, Options, asked, this.cached) = (shape, options ?? new(), device, cached);
         Options.Validate(shape);
         Require.That(shape.Length <= Array.MaxLength, shape.Length, nameof(shape), "small enough for one array");
-        placement = Placement.Choose<T>(Options.IsFused ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
+        placement = Placement.Choose<T>(
+            Options.IsFused ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
     }
 
     /// <summary>The shape of every image.</summary>
@@ -71,7 +73,9 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         });
     }
 
-    /// <summary>Takes an image for <see cref="Step"/>, from the matched start or from a state of any of the four algorithms.</summary>
+    /// <summary>
+    /// Takes an image for <see cref="Step"/>, from the matched start or from a state of any of the four algorithms.
+    /// </summary>
     public void Start(ReadOnlySpan<T> input, DenoiseState<T>? start = null)
     {
         ObjectDisposedException.ThrowIf(disposed, this);
@@ -86,7 +90,9 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         steps++;
     }
 
-    /// <summary>Certifies the current iterate. The status is <see cref="Status.IterationLimit"/> until the tolerance is met.</summary>
+    /// <summary>
+    /// Certifies the current iterate. The status is <see cref="Status.IterationLimit"/> until the tolerance is met.
+    /// </summary>
     public Report Measure()
     {
         var now = Plan.Measure();

@@ -79,7 +79,9 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         Backend.Download(staging, image, Shape.Channels);
     }
 
-    /// <summary>Takes a vector field in the caller's units and layout: one interleaved image for each axis, slowest first.</summary>
+    /// <summary>
+    /// Takes a vector field in the caller's units and layout: one interleaved image for each axis, slowest first.
+    /// </summary>
     public void WriteVectors(ReadOnlySpan<T> vectors, Field<T> target)
     {
         Backend.Clear(target);

@@ -3,7 +3,9 @@ namespace GpuAdmm;
 /// <summary>Total-variation restoration of samples in spans, one call for each model.</summary>
 public static partial class TotalVariation
 {
-    /// <summary>Denoises a signal, image or volume. By default it minimises ½‖u − f‖² + weight·TV(u), with a certified gap.</summary>
+    /// <summary>
+    /// Denoises a signal, image or volume. By default it minimises ½‖u − f‖² + weight·TV(u), with a certified gap.
+    /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="input">The noisy samples, row-major with channels last.</param>
     /// <param name="output">Receives the result. It may be the input's own buffer.</param>

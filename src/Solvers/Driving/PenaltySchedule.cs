@@ -5,7 +5,8 @@ internal struct PenaltySchedule(double largestChange, double budget, double grow
 {
     private double gain = 1, lastAdvice;
 
-    public void BeforeStep(IIteration iteration, int steps) => Change(iteration, steps > 0 ? growth * Math.Log(1 + 1.0 / steps) : 0);
+    public void BeforeStep(IIteration iteration, int steps) =>
+        Change(iteration, steps > 0 ? growth * Math.Log(1 + 1.0 / steps) : 0);
 
     public void AfterTest(IIteration iteration, double factor)
     {

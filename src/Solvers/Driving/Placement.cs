@@ -9,7 +9,8 @@ internal sealed class Placement
     private Device device;
     private string? warning;
 
-    private Placement(Device asked, Device device, string? warning) => (this.asked, this.device, this.warning) = (asked, device, warning);
+    private Placement(Device asked, Device device, string? warning) =>
+        (this.asked, this.device, this.warning) = (asked, device, warning);
 
     public static Placement Choose<T>(Device? asked, long samples, long bytes) where T : unmanaged, IFloatingPointIeee754<T>
     {

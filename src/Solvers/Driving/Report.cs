@@ -31,7 +31,9 @@ public sealed record Report
     /// <summary>The objective at the result.</summary>
     public required double Objective { get; init; }
 
-    /// <summary>The duality gap over the objective, which bounds the relative excess; null if the solve stopped on residuals.</summary>
+    /// <summary>
+    /// The duality gap over the objective, which bounds the relative excess; null if the solve stopped on residuals.
+    /// </summary>
     public double? RelativeGap { get; init; }
 
     /// <summary>The largest scaled residual; null if the solve stopped on a duality gap.</summary>

@@ -18,7 +18,9 @@ public sealed record DenoiseOptions : RestoreOptions
     public double? Relaxation
     {
         get;
-        init => field = value is { } given ? Require.That(given is > 0 and < 2, given, nameof(Relaxation), "between 0 and 2") : null;
+        init => field = value is { } given
+            ? Require.That(given is > 0 and < 2, given, nameof(Relaxation), "between 0 and 2")
+            : null;
     }
 
     /// <summary>Whether this is the ROF model and one of the four algorithms, which have kernels of their own.</summary>

@@ -31,7 +31,8 @@ internal static class Require
         NotEmpty(shape);
         if (samples.Length != shape.Length)
         {
-            throw new ArgumentException($"The shape {shape} needs {shape.Length} samples, but {name} has {samples.Length}.", name);
+            throw new ArgumentException(
+                $"The shape {shape} needs {shape.Length} samples, but {name} has {samples.Length}.", name);
         }
     }
 

@@ -31,12 +31,18 @@ public abstract record RestoreOptions
     public bool SeparateChannels { get; init; }
 
     /// <summary>The least value of the result, as a constraint.</summary>
-    public double LowerBound { get; init => field = Require.That(value < double.PositiveInfinity, value, nameof(LowerBound), "a number"); }
-        = double.NegativeInfinity;
+    public double LowerBound
+    {
+        get;
+        init => field = Require.That(value < double.PositiveInfinity, value, nameof(LowerBound), "a number");
+    } = double.NegativeInfinity;
 
     /// <summary>The greatest value of the result, as a constraint.</summary>
-    public double UpperBound { get; init => field = Require.That(value > double.NegativeInfinity, value, nameof(UpperBound), "a number"); }
-        = double.PositiveInfinity;
+    public double UpperBound
+    {
+        get;
+        init => field = Require.That(value > double.NegativeInfinity, value, nameof(UpperBound), "a number");
+    } = double.PositiveInfinity;
 
     /// <summary>A factor of 0 or more on each pixel's data term. Empty means 1 everywhere.</summary>
     public ReadOnlyMemory<double> PixelWeights { get; init; }

@@ -75,7 +75,8 @@ public class CompilationTests
     }
 
     // ILGPU assigns the next values of a loop's variables before a branch, so they would reach its other side too.
-    private static bool LoopsBackFromABranch(string c) => Regex.Matches(c, @"(?<=(\)|goto \w+;|case \d+:|default:)\s*)goto (\w+);")
+    private static bool LoopsBackFromABranch(string c) =>
+        Regex.Matches(c, @"(?<=(\)|goto \w+;|case \d+:|default:)\s*)goto (\w+);")
         .Any(jump => c.IndexOf($"{jump.Groups[2]}:", StringComparison.Ordinal) < jump.Index);
 
     private static string Ptx(Type precision, Type routine) => ((PTXCompiledKernel)Compiler.Compile(

@@ -85,7 +85,8 @@ public class GpuBackendTests
             transforms.Fourier(all.Slice(grid.Samples, grid.Samples), all.Slice(2 * grid.Samples, grid.Samples), inverse);
             return Read(backend, all);
         }
-        foreach (var (grid, inverse) in new (Grid, bool)[] { (new(7, 10, 3), false), (new(7, 10, 3), true), (new(2053, 3), true) })
+        (Grid, bool)[] cases = [(new(7, 10, 3), false), (new(7, 10, 3), true), (new(2053, 3), true)];
+        foreach (var (grid, inverse) in cases)
         {
             float[] expected = Transform(Device.Cpu, grid, inverse);
             Samples.AssertClose(expected, Transform(Devices.Get(device), grid, inverse), 1e-5 * Math.Sqrt(grid.Samples));

@@ -24,7 +24,8 @@ public class CertificateTests
     public void TheGapIsHonestForAnyShapeAndModel()
     {
         var random = new Random(5);
-        var cases = Gen.Select(Gen.Int[1, 3], Gen.Int[2, 21].Array[3], Gen.Int[1, 3], Gen.Bool, Gen.Bool, Gen.Int[0, 3], Gen.Double[0.02, 2]);
+        var cases = Gen.Select(
+            Gen.Int[1, 3], Gen.Int[2, 21].Array[3], Gen.Int[1, 3], Gen.Bool, Gen.Bool, Gen.Int[0, 3], Gen.Double[0.02, 2]);
         foreach (var pcg in Enumerable.Range(0, 40).Select(_ => new PCG(1, (ulong)random.NextInt64())))
         {
             var (rank, n, channels, separate, anisotropic, algorithm, weight) = cases.Generate(pcg, null, out _);
@@ -49,7 +50,8 @@ public class CertificateTests
         int left = length / 4;
         double[] f = [.. Enumerable.Range(0, length).Select(i => i < left ? 0.0 : 1)], u = new double[length];
         var report = TotalVariation.Denoise(f, u, new Shape(length), new() { Weight = Weight }, Device.Cpu);
-        double squares = u.Select((value, i) => Math.Pow(value - (i < left ? Weight / left : 1 - Weight / (length - left)), 2)).Sum();
+        double squares = u.Select((value, i) =>
+            Math.Pow(value - (i < left ? Weight / left : 1 - Weight / (length - left)), 2)).Sum();
         Assert.Equal(Status.Converged, report.Status);
         Assert.InRange(Math.Sqrt(squares / length), 0, report.RmsErrorBound.Value);
     }
@@ -75,7 +77,8 @@ public class CertificateTests
             float[] first = Solve<float>(device, shape, new() { Weight = 0.1 });
             foreach (int threads in new[] { 1, 1, 2, 5 })
             {
-                Assert.True(first.AsSpan().SequenceEqual(Solve<float>(device with { Threads = threads }, shape, new() { Weight = 0.1 })));
+                Assert.True(first.AsSpan().SequenceEqual(
+                    Solve<float>(device with { Threads = threads }, shape, new() { Weight = 0.1 })));
             }
         }
     }
@@ -97,13 +100,15 @@ public class CertificateTests
     [Theory, InlineData(0.1, 45), InlineData(0.3, 95)]
     public void TheCameraPhotographNeedsFewSteps(double weight, int most)
     {
-        using var photo = SixLabors.ImageSharp.Image.Load<SixLabors.ImageSharp.PixelFormats.L8>(Paths.Shared("photos/camera.png"));
+        using var photo = SixLabors.ImageSharp.Image.Load<SixLabors.ImageSharp.PixelFormats.L8>(
+            Paths.Shared("photos/camera.png"));
         byte[] levels = new byte[512 * 512];
         photo.CopyPixelDataTo(levels);
         float[] f = Array.ConvertAll(levels, level => level / 255.0).Noisy(0.1, seed: 1).As<float>();
         foreach (var algorithm in EquivalenceTests.Four)
         {
-            var report = TotalVariation.Denoise(f, new float[f.Length], new(512, 512), new() { Weight = weight, Algorithm = algorithm });
+            var report = TotalVariation.Denoise(
+                f, new float[f.Length], new(512, 512), new() { Weight = weight, Algorithm = algorithm });
             Assert.Equal(Status.Converged, report.Status);
             Assert.InRange(report.Iterations, 1, most);
         }

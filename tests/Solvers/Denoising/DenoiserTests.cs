@@ -17,8 +17,9 @@ public class DenoiserTests
     public void WeightZeroAndConstantImagesReturnTheInput(string device)
     {
         float[] noisy = Samples.Edge(Small).As<float>(), colour = [.. Enumerable.Range(0, 3 * 35).Select(i => 0.1f + i % 3)];
-        foreach (var (f, shape, weight) in new (float[], Shape, double?)[]
-            { (noisy, Small, 0), (colour, new(5, 7) { Channels = 3 }, 1), (colour, new(5, 7) { Channels = 3 }, null), ([7], new(1), 1) })
+        Shape rgb = new(5, 7) { Channels = 3 };
+        (float[], Shape, double?)[] cases = [(noisy, Small, 0), (colour, rgb, 1), (colour, rgb, null), ([7], new(1), 1)];
+        foreach (var (f, shape, weight) in cases)
         {
             float[] u = new float[f.Length];
             var report = TotalVariation.Denoise(f, u, shape, new() { Weight = weight }, Devices.Get(device));
@@ -68,7 +69,8 @@ public class DenoiserTests
         Assert.Throws<ArgumentException>("shape", () => TotalVariation.Denoise<float>([], [], default));
         Assert.Throws<ArgumentException>("input", () => TotalVariation.Denoise(new float[5], f, Small));
         Assert.Throws<ArgumentException>("output", () => TotalVariation.Denoise(f, new float[5], Small));
-        Assert.Contains("Spacing", Assert.Throws<ArgumentException>(() => new Denoiser<float>(Small, new() { Spacing = [1] })).Message);
+        Assert.Contains(
+            "Spacing", Assert.Throws<ArgumentException>(() => new Denoiser<float>(Small, new() { Spacing = [1] })).Message);
         Assert.Throws<NotSupportedException>(() => new Denoiser<Half>(Small));
         var denoiser = new Denoiser<float>(Small);
         Assert.Throws<InvalidOperationException>(denoiser.Step);
@@ -93,7 +95,8 @@ public class DenoiserTests
         float[] f = Samples.Edge(Small).As<float>(), u = new float[f.Length];
         using var source = new CancellationTokenSource();
         Assert.Throws<OperationCanceledException>(
-            () => TotalVariation.Denoise(f, u, Small, Tenth, null, new Observer<SolveProgress>(_ => source.Cancel()), source.Token));
+            () => TotalVariation.Denoise(
+                f, u, Small, Tenth, null, new Observer<SolveProgress>(_ => source.Cancel()), source.Token));
         Assert.All(u, value => Assert.Equal(0, value));
         List<SolveProgress> seen = [];
         var report = TotalVariation.Denoise(f, u, Small, Tenth, null, new Observer<SolveProgress>(seen.Add));
@@ -153,6 +156,7 @@ public class DenoiserTests
             return u;
         }
         float[] expected = Solve(0);
-        Assert.All(Enumerable.Range(0, 12).AsParallel().WithDegreeOfParallelism(4).Select(Solve), u => Assert.True(u.SequenceEqual(expected)));
+        Assert.All(Enumerable.Range(0, 12).AsParallel().WithDegreeOfParallelism(4).Select(Solve), u =>
+            Assert.True(u.SequenceEqual(expected)));
     }
 }

@@ -21,7 +21,7 @@ public class EquivalenceTests
         }
     }
 
-    [Theory, InlineData(Algorithm.Primal), InlineData(Algorithm.Dual), InlineData(Algorithm.PrimalDual), InlineData(Algorithm.Swapped)]
+    [Theory, MemberData(nameof(DenoiserTests.Four), MemberType = typeof(DenoiserTests))]
     public void TheEmulatorReachesAnOptimumAndReproducesTheTrace(Algorithm algorithm)
     {
         AssertReachesOptimum("emulator", algorithm, "rof-line");
@@ -32,7 +32,8 @@ public class EquivalenceTests
     public void ReproducesTheTrace(string device, Algorithm algorithm)
     {
         var trace = ReferenceCases.Root.GetProperty("trace");
-        DenoiseOptions options = new() { Algorithm = algorithm, Weight = trace.Number("weight"), Penalty = trace.Number("rho"), Relaxation = 1 };
+        var (weight, rho) = (trace.Number("weight"), trace.Number("rho"));
+        DenoiseOptions options = new() { Algorithm = algorithm, Weight = weight, Penalty = rho, Relaxation = 1 };
         using var solver = new Denoiser<double>(trace.Shape(), options, Devices.Get(device));
         solver.Start(trace.Numbers("input"));
         string key = JsonNamingPolicy.CamelCase.ConvertName(algorithm.ToString());
@@ -95,7 +96,8 @@ public class EquivalenceTests
         double[] u = [.. f.Zip(naive.Adjoint(p), (a, b) => a - b)];
         DenoiseState<T> start = new(u.As<T>(), naive.Gradient(u).As<T>(), p.As<T>(), Rho);
         DenoiseOptions options = new() { Weight = 0.15, Relaxation = relaxation };
-        var solvers = Four.Select(algorithm => new Denoiser<T>(shape, options with { Algorithm = algorithm }, Devices.Get(device))).ToList();
+        var solvers = Four.Select(algorithm =>
+            new Denoiser<T>(shape, options with { Algorithm = algorithm }, Devices.Get(device))).ToList();
         solvers.ForEach(solver => solver.Start(f.As<T>(), start));
         for (int step = 0; step < 50; step++)
         {

@@ -60,7 +60,8 @@ internal sealed unsafe class CpuTransforms<T, V> : Transforms<T>
             var transform = plan.axes[0];
             var line = plan.scratch.Line(worker);
             T* rows = plan.scratch.Rows(worker);
-            int* from = transform.Before(request.Cosine, request.Inverse), to = transform.Before(request.Cosine, !request.Inverse);
+            int* from = transform.Before(request.Cosine, request.Inverse);
+            int* to = transform.Before(request.Cosine, !request.Inverse);
             for (int part = 0; part < 2; part++)
             {
                 plan.scratch.ClearRowsFrom(worker, Copy(task, part, rows, toScratch: true));
@@ -97,7 +98,8 @@ internal sealed unsafe class CpuTransforms<T, V> : Transforms<T>
             var (layer, strand) = Math.DivRem(task, strands);
             long origin = layer * stride * transform.Length;
             Strand<T, V> lines = new(
-                request.Samples(0) + origin + request.FirstLine(strand, 0), request.Samples(1) + origin + request.FirstLine(strand, 1),
+                request.Samples(0) + origin + request.FirstLine(strand, 0),
+                request.Samples(1) + origin + request.FirstLine(strand, 1),
                 (nint)stride, request.Count(strand, 0, stride), request.Count(strand, 1, stride));
             lines.Transform(transform, plan.scratch.Line(worker), request.Cosine, request.Inverse);
         }

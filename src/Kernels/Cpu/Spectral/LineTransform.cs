@@ -52,7 +52,9 @@ internal sealed unsafe class LineTransform<T, V>
 
     public int Length { get; }
 
-    /// <summary>The points in a buffer. The tables send indices past the end to the last one, which transforms leave zero.</summary>
+    /// <summary>
+    /// The points in a buffer. The tables send indices past the end to the last one, which transforms leave zero.
+    /// </summary>
     public int Capacity => padded + 1;
 
     /// <summary>Where the DFT keeps each sample.</summary>

@@ -1,6 +1,8 @@
 namespace GpuAdmm.Kernels;
 
-/// <summary>Neighbouring lines along a slow axis, which fill a lane as they lie: some for each part of a complex transform.</summary>
+/// <summary>
+/// Neighbouring lines along a slow axis, which fill a lane as they lie: some for each part of a complex transform.
+/// </summary>
 internal readonly unsafe struct Strand<T, V>(T* real, T* imaginary, nint stride, int realCount, int imaginaryCount)
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>

@@ -70,7 +70,9 @@ internal readonly unsafe struct Tridiagonal<T, V>(V* eigenvalues, T rho, T shift
         }
     }
 
-    /// <summary>The segment's x, which may take the place of r. Meanwhile it prefetches as many rows from <paramref name="next"/>.</summary>
+    /// <summary>
+    /// The segment's x, which may take the place of r. Meanwhile it prefetches as many rows from <paramref name="next"/>.
+    /// </summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Finish(V* r, V* x, nint stride, int n, V* ends, V* next)
     {
@@ -100,7 +102,8 @@ internal readonly unsafe struct Tridiagonal<T, V>(V* eigenvalues, T rho, T shift
     }
 
     [MethodImpl(AggressiveInlining)]
-    private Filter FilterOf(int vector) => new(V.MultiplyAdd(V.Of(rho), eigenvalues[vector], V.Of(shift)), V.Of(coupling + coupling));
+    private Filter FilterOf(int vector) =>
+        new(V.MultiplyAdd(V.Of(rho), eigenvalues[vector], V.Of(shift)), V.Of(coupling + coupling));
 
     private struct Filter
     {
@@ -133,7 +136,8 @@ internal readonly unsafe struct Tridiagonal<T, V>(V* eigenvalues, T rho, T shift
             ends[Vectors] = gain * up;
         }
 
-        [MethodImpl(AggressiveInlining)] public V Descend(V r) => Down = V.MultiplyAdd(Pole, Down, V.MultiplyAdd(gain, r, Tiny * Tiny));
+        [MethodImpl(AggressiveInlining)]
+        public V Descend(V r) => Down = V.MultiplyAdd(Pole, Down, V.MultiplyAdd(gain, r, Tiny * Tiny));
 
         /// <summary>x just past the segment, from y at its last row and from the filtered r beyond it.</summary>
         [MethodImpl(AggressiveInlining)] public void Turn(V beyond) => up = V.MultiplyAdd(Pole, Down, beyond) / (V.One + Pole);

@@ -9,7 +9,7 @@ internal sealed class Refiner<T>(
     BlockProblem<T> problem, Manifest manifest, SweepFiles<T> last, SweepRecord record, SweepFiles<T> files, Device device)
     : IBlockSolver, IIteration where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const double Relaxation = 1.6, Balance = 5;
+    private const double Relaxation = 1.6, Balance = 5, Gain = 0.25;
 
     // Keeps squares within the type's range. A smaller ball only holds p further inside the true one.
     private const double Most = 1e12;
@@ -68,9 +68,8 @@ internal sealed class Refiner<T>(
     public Measurement Measure()
     {
         var certificate = algorithm.Certify();
-        double dataGap = DataEmphasis * certificate.DataGap, imbalance = certificate.TvGap / (Balance * dataGap);
-        double error = (certificate.TvGap + dataGap) * rof.Scale * rof.Scale / rof.Shape.Pixels;
-        return new(0, error, IsGap: false, certificate.PenaltyFactor(Balance, Gain));
+        double error = (certificate.TvGap + DataEmphasis * certificate.DataGap) * rof.Scale * rof.Scale / rof.Shape.Pixels;
+        return new(0, error, IsGap: false, certificate.PenaltyFactor(Balance * DataEmphasis, Gain));
     }
 
     public void ScalePenalty(double factor) =>

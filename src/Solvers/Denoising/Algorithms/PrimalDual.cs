@@ -38,7 +38,8 @@ internal sealed class PrimalDual<T, TNorm>(RofProblem<T> problem) : RofAlgorithm
     private readonly struct Residual(Field<T> f, Field<T> u, Blend<T> q, Differences<T> d) : ISource<T>
     {
         [MethodImpl(AggressiveInlining)]
-        V ISource<T>.Value<V, S>(ref S site, int c) => site.Load(f, c) - site.Load(u, c) + d.Adjoint<V, S, Blend<T>>(ref site, q, c);
+        V ISource<T>.Value<V, S>(ref S site, int c) =>
+            site.Load(f, c) - site.Load(u, c) + d.Adjoint<V, S, Blend<T>>(ref site, q, c);
     }
 
     private readonly struct Move(Field<T> u, Field<T> delta) : ISink<T>
@@ -53,7 +54,8 @@ internal sealed class PrimalDual<T, TNorm>(RofProblem<T> problem) : RofAlgorithm
 
     /// <summary>p₋ = kept + push·Dδ; p = P(p₋ + ρDu).</summary>
     private readonly struct Update(
-        Field<T> u, Field<T> delta, Blend<T> kept, Field<T> p, Field<T> before, Differences<T> d, T rho, T push, T weight) : IKernel<T>
+        Field<T> u, Field<T> delta, Blend<T> kept, Field<T> p, Field<T> before, Differences<T> d, T rho, T push, T weight)
+        : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)

@@ -59,7 +59,8 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
 
     protected abstract void Advance();
 
-    protected void Run<TKernel>(TKernel kernel) where TKernel : unmanaged, IKernel<T> => problem.Backend.Run(problem.Grid, kernel);
+    protected void Run<TKernel>(TKernel kernel) where TKernel : unmanaged, IKernel<T> =>
+        problem.Backend.Run(problem.Grid, kernel);
 
     /// <summary>u = S(f + Dᵀq), found as a correction to u so that single precision loses nothing in the solve.</summary>
     protected void SolveForImage<TFlux>(TFlux q) where TFlux : unmanaged, IFlux<T> =>

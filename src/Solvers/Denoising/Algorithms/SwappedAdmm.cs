@@ -49,7 +49,8 @@ internal sealed class SwappedAdmm<T, TNorm>(RofProblem<T> problem) : RofAlgorith
     }
 
     /// <summary>p += step·Du, and the projection of p + ρDu.</summary>
-    private readonly struct Update(Field<T> u, Field<T> p, Field<T> mapped, Differences<T> d, T step, T rho, T weight) : IKernel<T>
+    private readonly struct Update(
+        Field<T> u, Field<T> p, Field<T> mapped, Differences<T> d, T step, T rho, T weight) : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
