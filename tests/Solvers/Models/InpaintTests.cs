@@ -8,8 +8,9 @@ namespace GpuAdmm.Tests;
 
 public class InpaintTests
 {
-    [Theory, InlineData(true), InlineData(false)]
-    public void ALargeHoleAndSparsePixelsConvergeWithDefaults(bool hole)
+    [Theory]
+    [InlineData(true, Regularizer.Isotropic), InlineData(false, Regularizer.Isotropic), InlineData(false, Regularizer.Anisotropic)]
+    public void ALargeHoleAndSparsePixelsConvergeWithDefaults(bool hole, Regularizer kind)
     {
         var (shape, random) = (new Shape(256, 256), new Random(1));
         var raster = ImageFile.Read(Path.Combine(Paths.Root, "samples", "camera.png"));
@@ -20,7 +21,7 @@ public class InpaintTests
         float[] f = [.. missing.Select((lost, i) => lost ? float.NaN : photo[i / 256 * raster.Shape.Width + i % 256])];
         float[] u = new float[f.Length];
 
-        var report = TotalVariation.Inpaint<float>(f, u, shape, missing);
+        var report = TotalVariation.Inpaint<float>(f, u, shape, missing, new() { Regularizer = kind });
 
         Assert.Equal(Status.Converged, report.Status);
         Assert.InRange(report.Iterations, 1, hole ? 1000 : 3000);

@@ -17,6 +17,9 @@ internal sealed record Model<T>(
     /// <summary>Set if the sensed data are to be met exactly.</summary>
     public Constraint<T>? Constraint { get; init; }
 
+    /// <summary>Whether every term is piecewise linear.</summary>
+    public bool IsLinear { get; init; }
+
     public double Relaxation { get; init; }
 
     public bool FixedDataPenalty { get; init; }

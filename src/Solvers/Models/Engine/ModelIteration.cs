@@ -18,6 +18,7 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
     private readonly ModelTerm<T>[] terms;
     private readonly Field<T> x, feasible;
     private readonly Trail<T> trail;
+    private readonly Restarts<T>? restarts;
     private readonly double[] wanted;
     private (double Image, double Ramps) travelled;
     private int steps, checkpoint;
@@ -29,6 +30,7 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
         (x, trail, wanted) =
             (backend.Allocate(model.Roughness.Length), new(backend, model.Roughness.Length), new double[terms.Length]);
         feasible = model.Direct is null ? x : backend.Allocate(x.Length);
+        restarts = model.IsLinear ? new(backend, [x, .. terms.Select(term => term.Multiplier)]) : null;
         start(model.Roughness.Image(x));
         trail.Advance(x);
     }
@@ -50,6 +52,7 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
 
     public Measurement Measure()
     {
+        restarts?.Record();
         double factor = steps >= WindowGrowth * checkpoint ? Checkpoint() : 1;
         if (model.Direct is not null)
         {
@@ -100,6 +103,9 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
     private double Checkpoint()
     {
         checkpoint = steps;
+        restarts?.Restart();
+        // A linear programme's terms stop moving before its multipliers do, and a penalty that followed would magnify rounding.
+        double rise = model.IsLinear ? 20 : Leeway;
         trail.Advance(x, travel =>
         {
             travelled = (Norm(model.Roughness.Image(travel)), Norm(model.Roughness.Ramps(travel)));
@@ -109,7 +115,7 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
                 double? inMetric = term == model.Sensed ? model.Metric.OperatorNorm(image, model.Force)
                     : i == 0 ? model.Metric.GradientNorm(image) : null;
                 double balanced = term == model.Sensed && model.FixedDataPenalty ? term.Penalty
-                    : Math.Clamp(term.BalancedPenalty(travel, inMetric), term.FirstPenalty / Leeway, term.FirstPenalty * Leeway);
+                    : Math.Clamp(term.BalancedPenalty(travel, inMetric), term.FirstPenalty / Leeway, term.FirstPenalty * rise);
                 wanted[i] = Math.Sqrt(balanced / term.Penalty);
             }
         });

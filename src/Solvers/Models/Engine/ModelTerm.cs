@@ -14,7 +14,7 @@ internal abstract class ModelTerm<T>(Backend<T> backend, long length, double pen
 
     protected Backend<T> Backend { get; } = backend;
 
-    protected Field<T> Multiplier { get; } = backend.Allocate(length);
+    public Field<T> Multiplier { get; } = backend.Allocate(length);
 
     /// <summary>
     /// Finds p̃ = prox of ρg* at p + ρBx, and moves p towards it. When measuring, it returns g(Bx) as the first sum and the
