@@ -12,6 +12,7 @@ public class SplittingOperatorTests
         ["mask"] = Operator.Mask([true, false, true]),
         ["wide"] = Dense(13, 1031, 2),
         ["tall"] = Dense(67, 3, 3),
+        ["large"] = Dense(523, 41, 12),
         ["sparse"] = Circulant(23),
         ["signal gradient"] = Operator.Gradient(new(17)),
         ["colour gradient"] = Operator.Gradient(new(5, 19) { Channels = 3 }),

@@ -37,8 +37,8 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
         // One cache line of samples.
         private static readonly int Line = 64 / Unsafe.SizeOf<T>();
 
-        private readonly Field<T> matrix, paddedX, paddedY, partials;
-        private readonly int rows, columns, pitch, segments, bands;
+        private readonly Field<T> matrix, paddedX, paddedY, partials, subtotals;
+        private readonly int rows, columns, pitch, segments, bands, groups;
 
         public Bound(DenseMatrix source, Backend<T> backend) : base(source, backend)
         {
@@ -47,6 +47,8 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
             matrix = backend.Allocate(source.Entries.Values.Length);
             (paddedX, paddedY) = (backend.Allocate(pitch), backend.Allocate(matrix.Length / pitch));
             partials = backend.Allocate(Math.Max((long)rows * segments * Line, (long)bands * columns));
+            groups = (int)Math.Sqrt(bands);
+            subtotals = backend.Allocate((long)groups * columns);
             Load(source.Entries);
         }
 
@@ -68,14 +70,17 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
         {
             Backend.Copy(x, paddedX.Slice(0, columns));
             Backend.Run(new(Line, segments, Batch: rows), new AlongRows(matrix, paddedX, partials, pitch, Line));
-            Backend.RunScalar(new(rows), new Total(partials, y, segments * Line, 1, segments * Line));
+            int count = segments * Line;
+            Backend.RunScalar(new(rows), new Total(partials, y, count, 1, count, count));
         }
 
         public override void Adjoint(Field<T> y, Field<T> x)
         {
             Backend.Copy(y, paddedY.Slice(0, rows));
             Backend.Run(new(columns, bands), new DownColumns(matrix, paddedY, partials, rows, pitch));
-            Backend.Run(new(columns), new Total(partials, x, 1, columns, bands));
+            // In two stages, so that each core adds up what is in its own cache, and no thread of a GPU adds for long.
+            Backend.Run(new(columns, groups), new Total(partials, subtotals, 1, columns, (bands - 1) / groups + 1, bands));
+            Backend.Run(new(columns), new Total(subtotals, x, 1, columns, groups, groups));
         }
 
         private readonly struct AlongRows(Field<T> a, Field<T> x, Field<T> partials, int pitch, int step) : IKernel<T>
@@ -119,13 +124,15 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
                 site.LoadAt(a, at) * V.Of(site.Read(y, row));
         }
 
-        private readonly struct Total(Field<T> partials, Field<T> target, int across, int along, int count) : IKernel<T>
+        // Each line of sites adds its share of the terms.
+        private readonly struct Total(Field<T> partials, Field<T> target, int across, int along, int share, int terms)
+            : IKernel<T>
         {
             [MethodImpl(AggressiveInlining)]
             void IKernel<T>.Apply<V, S>(ref S site)
             {
                 V sum = V.Zero;
-                for (int k = 0; k < count; k++)
+                for (int k = site.Row * share, end = Math.Min(k + share, terms); k < end; k++)
                 {
                     sum += site.LoadAt(partials, (long)site.Column * across + (long)k * along);
                 }
