@@ -44,7 +44,7 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
         {
             (rows, columns, pitch) = (source.Rows, source.Columns, source.Entries.Pitch);
             (segments, bands) = ((pitch - 1) / Segment + 1, (rows - 1) / Band + 1);
-            matrix = backend.Allocate(source.Entries.Values.Length);
+            matrix = backend.Allocate((long)bands * Band * pitch);
             (paddedX, paddedY) = (backend.Allocate(pitch), backend.Allocate(matrix.Length / pitch));
             partials = backend.Allocate(Math.Max((long)rows * segments * Line, (long)bands * columns));
             groups = (int)Math.Sqrt(bands);
@@ -59,9 +59,9 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
         {
             const int Piece = 1 << 18;
             var narrow = Precision<T>.IsDouble ? null : new T[Math.Min(Piece, matrix.Length)];
-            for (long start = 0; start < matrix.Length; start += Piece)
+            for (long start = 0; start < entries.Values.Length; start += Piece)
             {
-                var piece = entries.Values.AsSpan((int)start, (int)Math.Min(Piece, matrix.Length - start));
+                var piece = entries.Values.AsSpan((int)start, (int)Math.Min(Piece, entries.Values.Length - start));
                 Backend.Upload(Precision<T>.Narrow(piece, narrow), matrix.Slice(start, piece.Length));
             }
         }
@@ -77,7 +77,7 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
         public override void Adjoint(Field<T> y, Field<T> x)
         {
             Backend.Copy(y, paddedY.Slice(0, rows));
-            Backend.Run(new(columns, bands), new DownColumns(matrix, paddedY, partials, rows, pitch));
+            Backend.Run(new(columns, bands), new DownColumns(matrix, paddedY, partials, pitch));
             // In two stages, so that each core adds up what is in its own cache, and no thread of a GPU adds for long.
             Backend.Run(new(columns, groups), new Total(partials, subtotals, 1, columns, (bands - 1) / groups + 1, bands));
             Backend.Run(new(columns), new Total(subtotals, x, 1, columns, groups, groups));
@@ -104,24 +104,24 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
             }
         }
 
-        private readonly struct DownColumns(Field<T> a, Field<T> y, Field<T> partials, int rows, int pitch) : IKernel<T>
+        private readonly struct DownColumns(Field<T> a, Field<T> y, Field<T> partials, long pitch) : IKernel<T>
         {
             [MethodImpl(AggressiveInlining)]
             void IKernel<T>.Apply<V, S>(ref S site)
             {
-                V even = V.Zero, odd = V.Zero;
-                long i = site.Row * Band, end = Math.Min(site.Row * Band + Band, rows), step = pitch;
-                for (long at = i * step + site.Column; i < end; i += Tile.Size, at += Tile.Size * step)
-                {
-                    even += Share<V, S>(ref site, at, i) + Share<V, S>(ref site, at + 2 * step, i + 2);
-                    odd += Share<V, S>(ref site, at + step, i + 1) + Share<V, S>(ref site, at + 3 * step, i + 3);
-                }
-                site.Store(partials, 0, even + odd);
+                // Unrolled, each load walks along one row, which is the pattern that a CPU's prefetcher follows.
+                long i = site.Row * Band;
+                site.Store(partials, 0, Four<V, S>(ref site, i) + Four<V, S>(ref site, i + 4)
+                    + (Four<V, S>(ref site, i + 8) + Four<V, S>(ref site, i + 12)));
             }
 
             [MethodImpl(AggressiveInlining)]
-            private V Share<V, S>(ref S site, long at, long row) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
-                site.LoadAt(a, at) * V.Of(site.Read(y, row));
+            private V Four<V, S>(ref S site, long i) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+                Plus(ref site, i, Plus(ref site, i + 1, Plus(ref site, i + 2, Plus(ref site, i + 3, V.Zero))));
+
+            [MethodImpl(AggressiveInlining)]
+            private V Plus<V, S>(ref S site, long i, V sum) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
+                V.MultiplyAdd(site.LoadAt(a, i * pitch + site.Column), V.Of(site.Read(y, i)), sum);
         }
 
         // Each line of sites adds its share of the terms.
