@@ -4,7 +4,8 @@ namespace GpuAdmm.Bench;
 
 internal sealed class MatrixSuite() : Suite("matrices", "The lasso beside scikit-learn, and matrix products beside NumPy.")
 {
-    private const int Repeats = 20;
+    // Long enough for the idle threads of the other contender to stop spinning.
+    private const int Repeats = 300;
 
     public override void Run(Session session)
     {
