@@ -29,6 +29,21 @@ public class InpaintTests
             .All(pair => float.IsNaN(pair.Second) ? pair.First is >= -1e-6f and <= 1.000001f : pair.First == pair.Second));
     }
 
+    [Theory, MemberData(nameof(EveryModel))]
+    public void AFlatColourFillsItsHoles(Noise noise, Regularizer kind, double weight)
+    {
+        var shape = new Shape(5, 7) { Channels = 3 };
+        float[] truth = [.. Enumerable.Range(0, 105).Select(i => new[] { 0.1f, 0.7f, 0.33f }[i % 3])], u = new float[105];
+        bool[] missing = [.. Enumerable.Range(0, 35).Select(i => i is 9 or 24)];
+        var report = TotalVariation.Inpaint<float>(
+            truth, u, shape, missing, new() { Noise = noise, Regularizer = kind, Weight = weight });
+        Assert.Equal(Status.Converged, report.Status);
+        Assert.All(u.Zip(truth), pair => Assert.Equal(pair.Second, pair.First, 1e-6f));
+    }
+
+    public static MatrixTheoryData<Noise, Regularizer, double> EveryModel =>
+        new(Enum.GetValues<Noise>(), Enum.GetValues<Regularizer>(), [0, 0.3]);
+
     [Fact]
     public void AMaskMayMarkSingleSamplesOfAVolume()
     {

@@ -52,6 +52,10 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
         }
         (Least, Most, Mean) = (Normalised(least), Normalised(most), Normalised(mean));
         IsComplete = count == input.Length;
+        for (int channel = 0; channel < shape.Channels && !IsComplete; channel++)
+        {
+            FillHoles(channel);
+        }
         TypicalWeight = weights.Length > 0 ? weights.Sum(double.CreateTruncating) / count : 1;
     }
 
@@ -59,7 +63,7 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
 
     public Fit Fit { get; }
 
-    /// <summary>(f − Offset) / Scale, and the mean of that where f is not known.</summary>
+    /// <summary>(f − Offset) / Scale, and its channel's mean where f is not known.</summary>
     public T[] Data { get; }
 
     public T[] Weights { get; }
@@ -99,6 +103,21 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
 
     [MethodImpl(AggressiveInlining)]
     public bool IsKnown(int sample) => Weights.Length == 0 || Weights[sample] > T.Zero;
+
+    // A running mean is exact on a flat channel. So a flat picture starts at its optimum of 0, where no other start could
+    // ever show a small relative gap.
+    private void FillHoles(int channel)
+    {
+        var (mean, known) = (0.0, 0);
+        for (int i = channel; i < Data.Length; i += Shape.Channels)
+        {
+            mean += IsKnown(i) ? (double.CreateTruncating(Data[i]) - mean) / ++known : 0;
+        }
+        for (int i = channel; i < Data.Length && known > 0; i += Shape.Channels)
+        {
+            Data[i] = IsKnown(i) ? Data[i] : T.CreateTruncating(mean);
+        }
+    }
 
     [MethodImpl(AggressiveInlining)]
     private double Normalised(double value) => (value - Offset) / Scale;
