@@ -101,4 +101,8 @@ public class DeblurTests
             Samples.Edge(shape), output, shape, PointSpread.Disk(2), cancellationToken: new(canceled: true)));
         Assert.Equal(new double[81], output);
     }
+
+    [Fact]
+    public void TheSpectrumOfALargeKernelCanBeCancelled() => Assert.Throws<OperationCanceledException>(() =>
+        Solvers.Models.BlurSpectrum.Bound(new([0.25, 0.5, 0.25], 3), new(9, 9, 1), new(canceled: true)));
 }

@@ -43,7 +43,7 @@ internal sealed class Deblurring<T> where T : unmanaged, IFloatingPointIeee754<T
     {
         var (grid, wide) = (problem.Grid, reflect ? problem.Grid : problem.Grid.Smooth());
         Operator k = reflect ? new ReflectedConvolution(grid, stencil) : new ValidConvolution(grid, stencil);
-        double[] symbol = BlurSpectrum.Bound(reflect ? stencil.Centred() : stencil, wide);
+        double[] symbol = BlurSpectrum.Bound(reflect ? stencil.Centred() : stencil, wide, watch.Cancellation);
         var metric = new CosineMetric<T>(backend, grid, wide, problem.Spacing, symbol);
         var start = (reflect ? Operator.Identity(k.Rows) : new Mirror(Grid.Of(frame), stencil)).Bind(backend);
         // Then the cosine transform solves (KᵀK + ρDᵀD)u = b exactly, and the data term needs no splitting.
