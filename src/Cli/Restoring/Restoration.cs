@@ -45,7 +45,7 @@ internal sealed class Restoration(Job job, Model model, Settings settings, TaskP
         for (int frame = reports.Count; frame < source.Frames; frame++)
         {
             cancellation.ThrowIfCancellationRequested();
-            source.GetFrame(frame, input.AsSpan());
+            source.CopyFrame(frame, input.AsSpan());
             TaskProgress part = progress with { Part = frame, Parts = source.Frames };
             Report report = model.Solve(new Frame<T>(source, frame, input, output, station, part, cancellation));
             if (report.Status is Status.Diverged or Status.Infeasible)

@@ -30,7 +30,7 @@ internal sealed class SideImage(Value path)
             (int ownFrame, int ownSlice) = Math.DivRem((int)(((long)frame * wanted.Depth + slice) % planes), own.Depth);
             if (ownFrame != loaded)
             {
-                raster.GetFrame(loaded = ownFrame, samples.AsSpan());
+                raster.CopyFrame(loaded = ownFrame, samples.AsSpan());
                 holes = raster.FindHoles(ownFrame);
             }
             for (int i = 0; i < area * own.Channels; i++)

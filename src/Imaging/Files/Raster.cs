@@ -80,7 +80,7 @@ public sealed class Raster
     public T[] GetFrame<T>(int frame = 0) where T : unmanaged, IFloatingPointIeee754<T>
     {
         T[] samples = GC.AllocateUninitializedArray<T>(checked((int)Shape.Length));
-        GetFrame(frame, samples.AsSpan());
+        CopyFrame(frame, samples.AsSpan());
         return samples;
     }
 
@@ -88,13 +88,13 @@ public sealed class Raster
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="frame">The frame, from 0.</param>
     /// <param name="samples">Receives as many samples as <see cref="Shape"/> has.</param>
-    public void GetFrame<T>(int frame, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
+    public void CopyFrame<T>(int frame, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
         CheckFrame(frame);
         CheckLength(samples.Length, Shape, nameof(samples));
         if (HasAlpha)
         {
-            Transparency.GetFrame(this, frame, samples);
+            Transparency.CopyFrame(this, frame, samples);
             return;
         }
         for (int row = 0, length = Info.Width * Info.Channels; row < samples.Length / length; row++)

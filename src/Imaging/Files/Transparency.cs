@@ -5,7 +5,7 @@ namespace GpuAdmm.Imaging;
 /// <summary>Takes frames out of a raster with alpha, and puts them back.</summary>
 internal static class Transparency
 {
-    public static void GetFrame<T>(Raster raster, int frame, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
+    public static void CopyFrame<T>(Raster raster, int frame, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
         RasterInfo info = raster.Info;
         int channels = info.Channels;

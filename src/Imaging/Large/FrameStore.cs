@@ -82,7 +82,7 @@ internal sealed class LoadedFrames<T>(Raster raster, SampleType type, WriteOptio
     {
         if (frame != currentFrame)
         {
-            raster.GetFrame(currentFrame = frame, current.AsSpan());
+            raster.CopyFrame(currentFrame = frame, current.AsSpan());
         }
         block.Copy(current, Block.Of(raster.Shape), samples, block, Info.Channels);
     }

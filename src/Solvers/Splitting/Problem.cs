@@ -54,11 +54,11 @@ public sealed class Problem
     /// <param name="options">The method and its settings.</param>
     /// <param name="device">Where to run; by default <see cref="Device.Auto"/>.</param>
     /// <param name="progress">Told of each stopping test.</param>
-    /// <param name="cancellation">Checked at each step.</param>
+    /// <param name="cancellationToken">Checked at each step.</param>
     public Report Solve<T>(
         Span<T> x, SolveOptions? options = null, Device? device = null, IProgress<SolveProgress>? progress = null,
-        CancellationToken cancellation = default) where T : unmanaged, IFloatingPointIeee754<T> =>
-        Solve(x, device, (problem, _) => Methods.Run(problem, options ?? new(), null, progress, cancellation));
+        CancellationToken cancellationToken = default) where T : unmanaged, IFloatingPointIeee754<T> =>
+        Solve(x, device, (problem, _) => Methods.Run(problem, options ?? new(), null, progress, cancellationToken));
 
     /// <summary>Places and binds the problem, has it solved, and brings the result back if there is one.</summary>
     internal Report Solve<T>(Span<T> x, Device? device, Func<Composite<T>, Device, Report> solve)

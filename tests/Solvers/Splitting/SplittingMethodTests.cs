@@ -154,6 +154,6 @@ public class SplittingMethodTests
         var report = Denoising.Solve<double>(new double[63], new() { MaxIterations = 3 });
         Assert.Equal((Status.IterationLimit, 3), (report.Status, report.Iterations));
         Assert.Throws<OperationCanceledException>(() =>
-            Denoising.Solve<double>(new double[63], cancellation: new(canceled: true)));
+            Denoising.Solve<double>(new double[63], cancellationToken: new(canceled: true)));
     }
 }
