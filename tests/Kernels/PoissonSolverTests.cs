@@ -32,6 +32,15 @@ public class PoissonSolverTests
     }
 
     [Fact]
+    public void MatchesANaiveSolveOnSignals()
+    {
+        for (int n = 1; n <= 130; n++)
+        {
+            AssertMatchesNaive(Device.Cpu, new(n) { Channels = 1 + n % 3 }, [0.5], rho: 2.5, separate: n % 2 == 0);
+        }
+    }
+
+    [Fact]
     public void MatchesANaiveSolveOnTheEmulator()
     {
         AssertMatchesNaive(Devices.Get("emulator"), new(7, 12), null, rho: 2);
@@ -40,6 +49,7 @@ public class PoissonSolverTests
 
     [Theory]
     [InlineData("cpu", 1021, 1031), InlineData("cpu", 3, 20000), InlineData("cpu", 20000, 3), InlineData("cpu", 1080, 1920)]
+    [InlineData("cpu", 1, 100_003)]
     [InlineData("opencl", 1021, 1031), InlineData("opencl", 3, 20000), InlineData("opencl", 1080, 1920)]
     public void InvertsTheOperatorAtLargeSizes(string device, int height, int width)
     {

@@ -80,8 +80,9 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>
         return total;
     }
 
-    public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) => IsThin(grid)
-        ? new CpuPoisson<T, Scalar<T>>(grid, spacing, heap, threads)
+    public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) =>
+        grid is { Height: 1, Depth: 1 } ? new SignalPoisson<T>(this, grid, spacing)
+        : IsThin(grid) ? new CpuPoisson<T, Scalar<T>>(grid, spacing, heap, threads)
         : new CpuPoisson<T, V>(grid, spacing, heap, threads);
 
     public override Transforms<T> PlanTransforms(Grid grid) => IsThin(grid)

@@ -101,6 +101,30 @@ internal readonly unsafe struct Tridiagonal<T, V>(V* eigenvalues, T rho, T shift
         }
     }
 
+    /// <summary>All three stages in place, for the first vector of systems alone and an axis of one segment.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public void SolveFirst(V* r, int n)
+    {
+        V* ends = stackalloc V[Ends];
+        var filter = FilterOf(0);
+        for (int i = 0; i < n; i++)
+        {
+            filter.Absorb(r[i] + Tiny * Tiny, r[n - 1 - i] + Tiny * Tiny);
+        }
+        filter.Emit(ends);
+        Link(ends, Ends, n, segment: n);
+        filter.Down = ends[0];
+        for (int i = 0; i < n; i++)
+        {
+            r[i] = filter.Descend(r[i]);
+        }
+        filter.Turn(ends[Vectors]);
+        for (int i = n - 1; i >= 0; i--)
+        {
+            r[i] = filter.Ascend(r[i]);
+        }
+    }
+
     [MethodImpl(AggressiveInlining)]
     private Filter FilterOf(int vector) =>
         new(V.MultiplyAdd(V.Of(rho), eigenvalues[vector], V.Of(shift)), V.Of(coupling + coupling));
