@@ -18,6 +18,11 @@ internal static class Devices
             Assert.SkipUnless(CpuBackend.Supports(bits), $"This processor has no {bits}-bit vectors.");
             return Device.Cpu with { VectorBits = bits };
         }
+        if (name == "opencl")
+        {
+            // CI picks the tests to run on OpenCL by their names.
+            Assert.Matches("opencl|OpenCL", TestContext.Current.Test?.TestDisplayName);
+        }
         if (name == "opencl" && Drivers.Find(name) is var adapters && !adapters.Any(adapter => adapter.Info.IsUsable))
         {
             string reason = $"There is no usable OpenCL device: {adapters[0].Info.Problem}.";

@@ -71,7 +71,7 @@ public sealed class LargeCommandTests : CommandTest
     }
 
     [Fact]
-    public void TheCpuAndOpenClShareOneFile()
+    public void TheCpuAndOpenCLShareOneFile()
     {
         Devices.Get("opencl");
 

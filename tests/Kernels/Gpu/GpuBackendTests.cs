@@ -32,7 +32,7 @@ public class GpuBackendTests
     }
 
     [Theory, InlineData(1), InlineData(255), InlineData(2049), InlineData(1_300_001)]
-    public void SumsAreRightAndRepeatExactly(int length)
+    public void OpenCLSumsAreRightAndRepeatExactly(int length)
     {
         using var backend = Devices.Get("opencl").Open<double>();
         AssertSums(backend, length);
@@ -94,7 +94,7 @@ public class GpuBackendTests
     }
 
     [Fact]
-    public void LogarithmsAreAccurate()
+    public void OpenCLLogarithmsAreAccurate()
     {
         AssertLogarithms<float>(1e-44, 3e38, 3e-7);
         AssertLogarithms<double>(1e-320, 1e308, 6e-16);
@@ -118,7 +118,7 @@ public class GpuBackendTests
     }
 
     [Fact]
-    public void BackEndsOnOneDeviceWorkSideBySide()
+    public void BackEndsOnOneOpenCLDeviceWorkSideBySide()
     {
         var device = Devices.Get("opencl");
         Parallel.For(0, 8, new() { MaxDegreeOfParallelism = 8 }, worker =>

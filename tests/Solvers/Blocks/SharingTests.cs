@@ -72,7 +72,7 @@ public sealed class SharingTests : BlockTest
     }
 
     [Fact]
-    public void TheCpuAndOpenClShareOneJob()
+    public void TheCpuAndOpenCLShareOneJob()
     {
         var (report, _) =
             Solve<float>(Work, Noisy, Shape, Options, Means() with { Devices = [Device.Cpu, Devices.Get("opencl")] });

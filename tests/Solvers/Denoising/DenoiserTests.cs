@@ -140,8 +140,13 @@ public class DenoiserTests
     public void WorkingMemoryIsWithinItsLimit(int depth, int side, int bytesPerSample)
     {
         var shape = new Shape(depth, side, side);
-        using var plan = new DenoisePlan<float>(PlanKey.Of(Devices.Get("cpu-512") with { Threads = 2 }, shape, Tenth));
-        long held = ((CpuBackend<float, Lane512<float>>)plan.Problem.Backend).Bytes;
+        using var plan = new DenoisePlan<float>(PlanKey.Of(Device.Cpu with { Threads = 2 }, shape, Tenth));
+        long held = plan.Problem.Backend switch
+        {
+            CpuBackend<float, Lane512<float>> backend => backend.Bytes,
+            CpuBackend<float, Lane256<float>> backend => backend.Bytes,
+            var backend => ((CpuBackend<float, Lane128<float>>)backend).Bytes,
+        };
         Assert.InRange(held, DenoisePlan<float>.Bytes(shape, Algorithm.Primal), bytesPerSample * shape.Length);
     }
 
