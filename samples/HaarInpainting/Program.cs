@@ -34,6 +34,7 @@ double peak = original.Max(Math.Abs);
 string Row(double[] samples, int row) =>
     string.Concat(
         samples.Skip(row * Side).Take(Side).Select(v => " .:-=+*#@"[(int)Math.Round(4 + 4 * Math.Clamp(v / peak, -1, 1))]));
+Console.WriteLine($"\n{"original",-Side}   least variation");
 for (int row = 0; row < Side; row += 2)
 {
     Console.WriteLine($"{Row(original, row)}   {Row(image, row)}");
