@@ -87,12 +87,8 @@ internal unsafe struct CpuSite<T, V, TLayout> : ISite<T, V>
         value & (axis == Axis.X ? notLastX : axis == Axis.Y ? notLastY : notLastZ);
 
     [MethodImpl(AggressiveInlining)]
-    public readonly V Load(Field<T> field, int plane = 0, long offset = 0)
-    {
-        T* source = (T*)field.Address + plane * planeSize + offset + index;
-        Prefetch.Line((byte*)source + Prefetch.Distance);
-        return V.Load(source);
-    }
+    public readonly V Load(Field<T> field, int plane = 0, long offset = 0) =>
+        V.Load((T*)field.Address + plane * planeSize + offset + index);
 
     [MethodImpl(AggressiveInlining)]
     public readonly void Store(Field<T> field, int plane, V value, long offset = 0)

@@ -105,8 +105,12 @@ internal readonly struct Produce<T, TSource>(TSource source, int channel, Field<
     where T : unmanaged, IFloatingPointIeee754<T> where TSource : unmanaged, ISource<T>
 {
     [MethodImpl(AggressiveInlining)]
-    void IKernel<T>.Apply<V, S>(ref S site) =>
-        site.Store(rows, 0, source.Value<V, S>(ref site, site.Channels > 1 ? channel : 0), site.Line * padding);
+    void IKernel<T>.Apply<V, S>(ref S site)
+    {
+        // A branch among the arguments of a call that takes the site would push the whole site out of registers.
+        int c = site.Channels > 1 ? channel : 0;
+        site.Store(rows, 0, source.Value<V, S>(ref site, c), site.Line * padding);
+    }
 }
 
 /// <summary>Hands such rows to one channel of a sink.</summary>
