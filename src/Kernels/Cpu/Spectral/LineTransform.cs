@@ -10,7 +10,8 @@ internal sealed unsafe class LineTransform<T, V>
 {
     private readonly MixedRadixFft<T, V> fft;
     private readonly int padded;
-    private readonly T* chirp, chirpSpectrum, mixing, unmixing;
+    private readonly T* chirp, chirpSpectrum;
+    private readonly Pair* mixing, unmixing;
 
     public LineTransform(int n, NativeHeap heap)
     {
@@ -40,14 +41,8 @@ internal sealed unsafe class LineTransform<T, V>
             (Samples[j], CosineSamples[j], Frequencies[j]) =
                 j < n ? (j, Makhoul.Place(j, n), direct ? fft.Place(j) : j) : (padded, padded, padded);
         }
-        mixing = heap.Allocate<T>(n + 2L);
-        unmixing = heap.Allocate<T>(n + 2L);
-        for (int k = 0; k <= n / 2; k++)
-        {
-            var (forward, inverse) = (Makhoul.Forward(k, n), Makhoul.Inverse(k, n));
-            FftStage<T, V>.Write(mixing, k, new(forward.Cos, forward.Sin));
-            FftStage<T, V>.Write(unmixing, k, new(inverse.Cos, inverse.Sin));
-        }
+        mixing = Pairs(Makhoul.Forward, heap);
+        unmixing = Pairs(Makhoul.Inverse, heap);
     }
 
     public int Length { get; }
@@ -115,28 +110,56 @@ internal sealed unsafe class LineTransform<T, V>
         Multiply(line, chirp, Length, sign);
     }
 
-    [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void Mix<TInverse>(Complex<T, V>* line, T* rotations) where TInverse : struct
+    /// <summary>Frequency 0, then every k up to n/2 with its mirror, in the order in which they lie in memory.</summary>
+    private Pair* Pairs(Func<int, int, (double Cos, double Sin)> rotation, NativeHeap heap)
     {
-        int* places = Frequencies;
+        var frequencyAt = new int[Length];
+        for (int k = 0; k < Length; k++)
+        {
+            frequencyAt[Frequencies[k]] = k;
+        }
+        Pair* pairs = heap.Allocate<Pair>(Length / 2 + 1), next = pairs;
+        for (int place = 0; place < Length; place++)
+        {
+            int k = frequencyAt[place], mirror = (Length - k) % Length, low = Math.Min(k, mirror);
+            if (place <= Frequencies[mirror])
+            {
+                var (cos, sin) = rotation(low, Length);
+                *next++ = new(Frequencies[low], Frequencies[k + mirror - low], T.CreateTruncating(cos), T.CreateTruncating(sin));
+            }
+        }
+        return pairs;
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Mix<TInverse>(Complex<T, V>* line, Pair* pairs) where TInverse : struct
+    {
         if (typeof(TInverse) == typeof(Yes))
         {
-            line[0] = V.Of(rotations[0]) * line[0];
+            line[0] = V.Of(pairs->Cos) * line[0];
         }
-        for (nint k = 1, mirror = Length - 1; k <= mirror; k++, mirror--)
+        for (Pair* pair = pairs + 1, last = pairs + Length / 2; pair <= last; pair++)
         {
-            Complex<T, V>* lowAt = line + places[k], highAt = line + places[mirror];
+            Complex<T, V>* lowAt = line + pair->Low, highAt = line + pair->High;
             Complex<T, V> low = *lowAt, high = *highAt;
             if (typeof(TInverse) == typeof(Yes))
             {
-                Makhoul.Unmix(ref low, ref high, V.Of(rotations[2 * k]), V.Of(rotations[2 * k + 1]));
+                Makhoul.Unmix(ref low, ref high, V.Of(pair->Cos), V.Of(pair->Sin));
             }
             else
             {
-                Makhoul.Mix(ref low, ref high, V.Of(rotations[2 * k]), V.Of(rotations[2 * k + 1]));
+                Makhoul.Mix(ref low, ref high, V.Of(pair->Cos), V.Of(pair->Sin));
             }
             *highAt = high;
             *lowAt = low;
         }
+    }
+
+    /// <summary>The places of frequencies k and n − k, and the rotation that mixes them.</summary>
+    [method: MethodImpl(AggressiveInlining)]
+    private readonly struct Pair(int low, int high, T cos, T sin)
+    {
+        public readonly int Low = low, High = high;
+        public readonly T Cos = cos, Sin = sin;
     }
 }

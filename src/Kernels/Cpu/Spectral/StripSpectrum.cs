@@ -13,7 +13,7 @@ internal sealed unsafe class StripSpectrum<T, V>
 
     private readonly Grid grid;
     private readonly int strips, panels, extent, segment, segments, across, blockStrips;
-    private readonly long panelSize, imageRows;
+    private readonly long panelSize, endsPitch, imageRows;
     private readonly double stepSquared;
     private readonly LineTransform<T, V> alongX;
     private readonly LineTransform<T, V>? alongY;
@@ -32,18 +32,20 @@ internal sealed unsafe class StripSpectrum<T, V>
         segments = (extent - 1) / segment + 1;
         panels = (grid.Width - 1) / PanelWidth + 1;
         Threads = Math.Min(threads, Strips);
-        // The odd vector in each pitch keeps rows, and panels, out of each other's cache sets.
+        // The slack in each pitch keeps rows, panels and segments out of each other's cache sets.
         Pitch = Math.Max(panels, 2) * PanelWidth + V.Count;
         panelSize = (long)blockStrips * StripRows * PanelVectors + 1;
+        endsPitch = (long)panels * across * Tridiagonal<T, V>.Ends + 64 / sizeof(V);
         alongX = new(grid.Width, heap);
         alongY = grid.Depth > 1 ? new(grid.Height, heap) : null;
         scratch = new(Math.Max(alongX.Capacity, alongY?.Capacity ?? 0), Pitch, Threads, heap);
         spectrum = heap.Allocate<V>(Strips / blockStrips * panelSize * panels);
-        ends = heap.Allocate<V>((long)grid.Batch * segments * panels * across * Tridiagonal<T, V>.Ends);
+        ends = heap.Allocate<V>((long)grid.Batch * segments * endsPitch);
         eigenvaluesX = heap.Allocate<T>(Pitch);
+        // Frequencies stay in the order that the transform leaves them in, so the transposes walk straight through memory.
         for (int k = 0; k < grid.Width; k++)
         {
-            eigenvaluesX[k] = T.CreateTruncating(spacing.Eigenvalue(Axis.X, k, grid.Width));
+            eigenvaluesX[alongX.Frequencies[k]] = T.CreateTruncating(spacing.Eigenvalue(Axis.X, k, grid.Width));
         }
         eigenvaluesY = heap.Allocate<double>(across);
         for (int k = 0; k < across; k++)
@@ -104,7 +106,7 @@ internal sealed unsafe class StripSpectrum<T, V>
         for (int panel = 0, length = LengthOf(strip); panel < panels; panel++)
         {
             V* rows = Panel(strip, panel);
-            int* places = alongX.Frequencies + panel * PanelWidth;
+            int* places = alongX.Samples + panel * PanelWidth;
             Transposer<T, V>.Gather(line, places, (T*)rows, PanelWidth, PanelWidth);
             Transposer<T, V>.Gather(line + 1, places, (T*)(rows + V.Count * PanelVectors), PanelWidth, PanelWidth);
             if (alongY is null)
@@ -137,7 +139,7 @@ internal sealed unsafe class StripSpectrum<T, V>
                 new Span<V>(solved + length * PanelVectors, (StripRows - length) * PanelVectors).Clear();
                 rows = solved;
             }
-            int* places = alongX.Frequencies + panel * PanelWidth;
+            int* places = alongX.Samples + panel * PanelWidth;
             Transposer<T, V>.Scatter((T*)rows, PanelWidth, PanelWidth, line, places);
             Transposer<T, V>.Scatter((T*)(rows + V.Count * PanelVectors), PanelWidth, PanelWidth, line + 1, places);
         }
@@ -151,7 +153,7 @@ internal sealed unsafe class StripSpectrum<T, V>
 
     /// <summary>The ends of a segment, counted on through the batch, at one panel and one frequency along y.</summary>
     [MethodImpl(AggressiveInlining)]
-    private V* Ends(long index, int panel, int k) => ends + ((index * panels + panel) * across + k) * Tridiagonal<T, V>.Ends;
+    private V* Ends(long index, int panel, int k) => ends + index * endsPitch + ((long)panel * across + k) * Tridiagonal<T, V>.Ends;
 
     [MethodImpl(AggressiveInlining)]
     private int LengthOf(int index) => Math.Min(segment, extent - index % segments * segment);
@@ -166,8 +168,8 @@ internal sealed unsafe class StripSpectrum<T, V>
         public void Run(int task, int worker)
         {
             int k = task % plan.across, panel = task / plan.across % plan.panels, image = task / plan.across / plan.panels;
-            nint stride = (nint)(plan.Ends(1, 0, 0) - plan.ends);
-            plan.System(panel, k).Link(plan.Ends((long)image * plan.segments, panel, k), stride, plan.extent, plan.segment);
+            V* first = plan.Ends((long)image * plan.segments, panel, k);
+            plan.System(panel, k).Link(first, (nint)plan.endsPitch, plan.extent, plan.segment);
         }
     }
 
