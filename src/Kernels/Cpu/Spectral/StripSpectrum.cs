@@ -153,7 +153,8 @@ internal sealed unsafe class StripSpectrum<T, V>
 
     /// <summary>The ends of a segment, counted on through the batch, at one panel and one frequency along y.</summary>
     [MethodImpl(AggressiveInlining)]
-    private V* Ends(long index, int panel, int k) => ends + index * endsPitch + ((long)panel * across + k) * Tridiagonal<T, V>.Ends;
+    private V* Ends(long index, int panel, int k) =>
+        ends + index * endsPitch + ((long)panel * across + k) * Tridiagonal<T, V>.Ends;
 
     [MethodImpl(AggressiveInlining)]
     private int LengthOf(int index) => Math.Min(segment, extent - index % segments * segment);
