@@ -69,7 +69,7 @@ internal sealed class Session(bool quick, bool writeDocs) : IDisposable
     }
 
     /// <summary>Each contender's best time in seconds, warm and interleaved; NaN for a null one.</summary>
-    public double[] Time(params Contender?[] contenders) => Timing.Interleave(contenders, budgetSeconds: quick ? 0.05 : 0.8);
+    public double[] Time(params Contender?[] contenders) => Timing.Interleave(contenders, budgetSeconds: quick ? 0.05 : 3);
 
     /// <summary>Prints a table. With --docs it also goes between the markers of that name; see bench/README.md.</summary>
     public void Publish(string name, Table table)

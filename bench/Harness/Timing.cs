@@ -8,7 +8,8 @@ internal delegate double Contender();
 /// <summary>Warm, interleaved timing: a slow spell of the machine falls on every contender alike.</summary>
 internal static class Timing
 {
-    private const int MostRounds = 9;
+    // A shared machine has slow spells that last for seconds, so the rounds must span longer than that.
+    private const int MostRounds = 60;
 
     /// <summary>A run this long is not changed by warming, and is timed only once.</summary>
     public const double SlowSeconds = 3;

@@ -9,7 +9,8 @@ namespace GpuAdmm.Tests;
 public class InpaintTests
 {
     [Theory]
-    [InlineData(true, Regularizer.Isotropic), InlineData(false, Regularizer.Isotropic), InlineData(false, Regularizer.Anisotropic)]
+    [InlineData(true, Regularizer.Isotropic), InlineData(false, Regularizer.Isotropic)]
+    [InlineData(false, Regularizer.Anisotropic)]
     public void ALargeHoleAndSparsePixelsConvergeWithDefaults(bool hole, Regularizer kind)
     {
         var (shape, random) = (new Shape(256, 256), new Random(1));

@@ -28,7 +28,8 @@ internal static class BlurSpectrum
     /// <summary>
     /// The cosine and the sine series along the axis with this stride, about its middle. One that vanishes is left out.
     /// </summary>
-    private static IEnumerable<double[]> Parts(double[] values, int stride, int taps, int frequencies, CancellationToken cancellation)
+    private static IEnumerable<double[]> Parts(
+        double[] values, int stride, int taps, int frequencies, CancellationToken cancellation)
     {
         var (layers, wave) = (values.Length / stride / taps, new double[taps]);
         for (int phase = 0; phase < Math.Min(taps, 2); phase++)

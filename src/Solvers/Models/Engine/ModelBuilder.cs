@@ -62,7 +62,8 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
         {
             Relaxation = Relaxation ?? 1.75,
             FixedDataPenalty = FixedDataPenalty,
-            IsLinear = problem.Options.Regularizer == Regularizer.Anisotropic && problem.Observation.Fit is Fit.Impulse or Fit.Exact,
+            IsLinear = problem.Options.Regularizer == Regularizer.Anisotropic
+                && problem.Observation.Fit is Fit.Impulse or Fit.Exact,
             LeastObjective = 1e-3 * Math.Max(problem.NormalWeight, 1e-4 * problem.Observation.TypicalWeight)
                 * problem.Shape.Pixels,
         });
