@@ -8,6 +8,9 @@ namespace GpuAdmm.Kernels;
 /// </summary>
 internal abstract class Backend<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>The neighbouring sites that load together: a vector on the CPU, and a cache line's worth on a device.</summary>
+    public virtual int Lanes => 64 / Unsafe.SizeOf<T>();
+
     /// <summary>Says that this many samples are about to be allocated, so that a device sizes its arena once.</summary>
     public virtual void Reserve(long length) { }
 

@@ -38,6 +38,8 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>
     /// <summary>The working memory held, plans included.</summary>
     public long Bytes => heap.Bytes;
 
+    public override int Lanes => V.Count;
+
     public override Field<T> Allocate(long length) => new((long)heap.Allocate<T>(length), length);
 
     public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1)

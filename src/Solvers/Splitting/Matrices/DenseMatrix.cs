@@ -31,22 +31,19 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
     /// </summary>
     internal sealed class Bound<T> : BoundOperator<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
-        // Kx: one line of sites takes this many columns of a row. Kᵀy: one takes this many rows.
+        // Kx: one line of sites takes this many columns of four rows. Kᵀy: one takes this many rows.
         private const int Segment = 1024, Band = 16;
 
-        // One cache line of samples.
-        private static readonly int Line = 64 / Unsafe.SizeOf<T>();
-
         private readonly Field<T> matrix, paddedX, paddedY, partials, subtotals;
-        private readonly int rows, columns, pitch, segments, bands, groups;
+        private readonly int rows, columns, pitch, lanes, segments, bands, groups;
 
         public Bound(DenseMatrix source, Backend<T> backend) : base(source, backend)
         {
-            (rows, columns, pitch) = (source.Rows, source.Columns, source.Entries.Pitch);
+            (rows, columns, pitch, lanes) = (source.Rows, source.Columns, source.Entries.Pitch, backend.Lanes);
             (segments, bands) = ((pitch - 1) / Segment + 1, (rows - 1) / Band + 1);
             matrix = backend.Allocate((long)bands * Band * pitch);
             (paddedX, paddedY) = (backend.Allocate(pitch), backend.Allocate(matrix.Length / pitch));
-            partials = backend.Allocate(Math.Max((long)rows * segments * Line, (long)bands * columns));
+            partials = backend.Allocate(Math.Max((long)bands * Band * segments * lanes, (long)bands * columns));
             groups = (int)Math.Sqrt(bands);
             subtotals = backend.Allocate((long)groups * columns);
             Load(source.Entries);
@@ -69,8 +66,9 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
         public override void Apply(Field<T> x, Field<T> y)
         {
             Backend.Copy(x, paddedX.Slice(0, columns));
-            Backend.Run(new(Line, segments, Batch: rows), new AlongRows(matrix, paddedX, partials, pitch, Line));
-            int count = segments * Line;
+            int count = segments * lanes;
+            Backend.Run(new(lanes, segments, Batch: (rows + 3) / 4),
+                new AlongRows(matrix, paddedX, partials, pitch, lanes, count));
             Backend.RunScalar(new(rows), new Total(partials, y, count, 1, count, count));
         }
 
@@ -83,24 +81,28 @@ internal sealed class DenseMatrix(Matrix entries, double rounding = 0) : Operato
             Backend.Run(new(columns), new Total(subtotals, x, 1, columns, groups, groups));
         }
 
-        private readonly struct AlongRows(Field<T> a, Field<T> x, Field<T> partials, int pitch, int step) : IKernel<T>
+        // Four rows share each load of x, and keep four streams of memory in flight.
+        private readonly struct AlongRows(Field<T> a, Field<T> x, Field<T> partials, long pitch, int step, long perRow)
+            : IKernel<T>
         {
             [MethodImpl(AggressiveInlining)]
             void IKernel<T>.Apply<V, S>(ref S site)
             {
-                long row = (long)site.Slice * pitch;
-                int j = site.Row * Segment + site.Column, end = Math.Min((site.Row + 1) * Segment, pitch);
-                V even = V.Zero, odd = V.Zero;
-                for (; j + step < end; j += 2 * step)
+                long first = 4 * pitch * site.Slice, end = Math.Min((site.Row + 1L) * Segment, pitch);
+                V sum0 = V.Zero, sum1 = V.Zero, sum2 = V.Zero, sum3 = V.Zero;
+                for (long j = (long)site.Row * Segment + site.Column; j < end; j += step)
                 {
-                    even = V.MultiplyAdd(site.LoadAt(a, row + j), site.LoadAt(x, j), even);
-                    odd = V.MultiplyAdd(site.LoadAt(a, row + j + step), site.LoadAt(x, j + step), odd);
+                    V xj = site.LoadAt(x, j);
+                    sum0 = V.MultiplyAdd(site.LoadAt(a, first + j), xj, sum0);
+                    sum1 = V.MultiplyAdd(site.LoadAt(a, first + pitch + j), xj, sum1);
+                    sum2 = V.MultiplyAdd(site.LoadAt(a, first + 2 * pitch + j), xj, sum2);
+                    sum3 = V.MultiplyAdd(site.LoadAt(a, first + 3 * pitch + j), xj, sum3);
                 }
-                if (j < end)
-                {
-                    even = V.MultiplyAdd(site.LoadAt(a, row + j), site.LoadAt(x, j), even);
-                }
-                site.Store(partials, 0, even + odd);
+                long skipped = 3 * perRow * site.Slice;
+                site.Store(partials, 0, sum0, skipped);
+                site.Store(partials, 0, sum1, skipped + perRow);
+                site.Store(partials, 0, sum2, skipped + 2 * perRow);
+                site.Store(partials, 0, sum3, skipped + 3 * perRow);
             }
         }
 
