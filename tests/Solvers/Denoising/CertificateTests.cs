@@ -42,7 +42,7 @@ public class CertificateTests
         }
     }
 
-    [Theory, InlineData(40), InlineData(20_001)]
+    [Theory, InlineData(40), InlineData(40_001)]
     public void TheRmsBoundHoldsAgainstAClosedForm(int length)
     {
         // Each side of a step moves towards the other by the weight over its length.
