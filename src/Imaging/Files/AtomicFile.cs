@@ -1,7 +1,7 @@
 namespace GpuAdmm.Imaging;
 
 /// <summary>Writes a file so that its path always holds either the old contents or all of the new.</summary>
-public static class AtomicFile
+internal static class AtomicFile
 {
     /// <summary>
     /// Writes under a temporary name in the same folder, then renames. On failure or cancellation the temporary file is removed.

@@ -27,7 +27,7 @@ public static class ImageFile
     }
 
     /// <summary>
-    /// Writes a file through <see cref="AtomicFile"/>, in the format that its extension names. An unknown extension serves only
+    /// Writes a file whole or not at all, in the format that its extension names. An unknown extension serves only
     /// for a raster that was read under the same one, and keeps that file's format.
     /// </summary>
     /// <param name="path">The file to create or replace.</param>
