@@ -55,10 +55,5 @@ internal sealed class FootprintSuite() : Suite("footprint", "Working memory, and
         return ((double)(native + managed - empty) / picture.Shape.Length, inStep);
     }
 
-    // The back end's type depends on the processor's vector width.
-    private static long NativeBytes(Denoiser<float> denoiser)
-    {
-        var backend = denoiser.Plan.Problem.Backend;
-        return (long)backend.GetType().GetProperty(nameof(CpuBackend<,>.Bytes))!.GetValue(backend)!;
-    }
+    private static long NativeBytes(Denoiser<float> denoiser) => ((ICpuBackend)denoiser.Plan.Problem.Backend).Bytes;
 }

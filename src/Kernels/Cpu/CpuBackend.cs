@@ -26,8 +26,15 @@ internal static class CpuBackend
     };
 }
 
+/// <summary>A CPU back end of any precision and vector width.</summary>
+internal interface ICpuBackend
+{
+    /// <summary>The working memory held, plans included.</summary>
+    long Bytes { get; }
+}
+
 /// <summary>Threads and SIMD over native memory, without ILGPU.</summary>
-internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>
+internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBackend
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>
 {
@@ -35,7 +42,6 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>
     private Sums* partials;
     private int partialCount;
 
-    /// <summary>The working memory held, plans included.</summary>
     public long Bytes => heap.Bytes;
 
     public override int Lanes => V.Count;

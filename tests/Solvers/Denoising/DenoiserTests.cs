@@ -141,12 +141,7 @@ public class DenoiserTests
     {
         var shape = new Shape(depth, side, side);
         using var plan = new DenoisePlan<float>(PlanKey.Of(Device.Cpu with { Threads = 2 }, shape, Tenth));
-        long held = plan.Problem.Backend switch
-        {
-            CpuBackend<float, Lane512<float>> backend => backend.Bytes,
-            CpuBackend<float, Lane256<float>> backend => backend.Bytes,
-            var backend => ((CpuBackend<float, Lane128<float>>)backend).Bytes,
-        };
+        long held = ((ICpuBackend)plan.Problem.Backend).Bytes;
         Assert.InRange(held, DenoisePlan<float>.Bytes(shape, Algorithm.Primal), bytesPerSample * shape.Length);
     }
 
