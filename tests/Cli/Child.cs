@@ -58,9 +58,6 @@ internal sealed class Child : IDisposable
 
     public int Id => process.Id;
 
-    public static bool IsInstalled(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "")
-        .Split(Path.PathSeparator).Any(folder => File.Exists(Path.Join(folder, program)));
-
     public static async Task<Transcript> Run(string folder, string[] command, params (string Name, string Value)[] variables)
     {
         using var child = new Child(folder, command, variables);

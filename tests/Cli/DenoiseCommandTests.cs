@@ -173,7 +173,7 @@ public class DenoiseCommandTests : CommandTest
     [InlineData("tiff/planar-rgb-u8.tif"), InlineData("tiff/rgb-3c-16b.tiff")]
     public async Task AtWeight0ImageMagickSeesTheSameSamples(string file)
     {
-        Assert.SkipUnless(Child.IsInstalled("convert") && !OperatingSystem.IsWindows(), "ImageMagick is not installed.");
+        Assert.SkipUnless(OutsideTool.Works("convert"), "ImageMagick is not installed.");
         string input = Paths.Shared(file), output = Folder["out" + Path.GetExtension(file)];
         Run("denoise -w 0 -o", output, input).Expect(0);
         (await Child.Run(Folder.Root, ["convert", input, "-set", "colorspace", "sRGB", "-depth", "16", "rgba:before"])).Expect(0);

@@ -18,12 +18,12 @@ public partial class ShellExampleTests
     [Theory, MemberData(nameof(Blocks))]
     public async Task Runs(string page, int line)
     {
-        Assert.SkipUnless(Child.IsInstalled("bash"), "There is no bash.");
+        Assert.SkipUnless(OutsideTool.Works("bash"), "There is no bash.");
         string script = DotnetTest().Replace(DotnetRun().Replace(Manual.Block(page, line), "gpu-admm"), "");
         Assert.SkipWhen(string.IsNullOrWhiteSpace(script), "The block only runs these tests.");
         foreach (Match program in OtherProgram().Matches(script))
         {
-            Assert.SkipUnless(Child.IsInstalled(program.Value), $"The block needs {program.Value}.");
+            Assert.SkipUnless(OutsideTool.Works(program.Value), $"The block needs {program.Value}.");
         }
 
         using TemporaryFolder scratch = Manual.Scratch(), bin = new();

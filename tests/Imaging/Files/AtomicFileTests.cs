@@ -78,7 +78,7 @@ public sealed class AtomicFileTests : IDisposable
     public async Task APipeOrADeviceIsNeverReplaced(params string[] make)
     {
         using var place = new TemporaryFolder();
-        Assert.SkipUnless(Child.IsInstalled(make[0]), $"There is no {make[0]}.");
+        Assert.SkipUnless(OutsideTool.Works(make[0]), $"There is no {make[0]}.");
         await Child.Run(place.Root, make);
         Assert.SkipUnless(File.Exists(place["special"]), $"{make[0]} is not permitted here.");
         Assert.Throws<ImageFileException>(() => AtomicFile.Write(place["special"], stream => stream.WriteByte(1)));

@@ -11,7 +11,7 @@ internal static class Oracle
     /// <summary>What the script printed, or null if a program that it needs is not installed.</summary>
     public static string TryRun(params string[] arguments)
     {
-        if (!File.Exists(Python))
+        if (!new[] { Python, "convert", "tiffcp" }.All(OutsideTool.Works))
         {
             return null;
         }

@@ -4,11 +4,13 @@ namespace GpuAdmm.Tests;
 
 public class SharedFilesTests
 {
+    private static readonly string[] FormatFolders = ["exif", "photos", "png", "tiff"];
+
     [Fact]
     public void EveryFileComesBackWithTheSamplesThatOtherReadersSee()
     {
         using var folder = new TemporaryFolder();
-        string[] files = Directory.GetFiles(Paths.Shared(), "*", SearchOption.AllDirectories).Where(Path.HasExtension).ToArray();
+        string[] files = [.. FormatFolders.SelectMany(kind => Directory.GetFiles(Paths.Shared(kind))).Where(Path.HasExtension)];
         Assert.NotEmpty(files);
         foreach (string file in files)
         {

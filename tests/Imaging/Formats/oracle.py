@@ -4,7 +4,7 @@
     oracle.py make FOLDER            writes files of many kinds, each with the samples it holds in NAME.expected
     oracle.py check FOLDER           compares the copies in FOLDER/copies with those files
 
-Each difference is printed on a line of its own. The exit code is 77 if a program is missing.
+Each difference is printed on a line of its own. The exit code is 77 if a module is missing.
 """
 import logging
 import shutil
@@ -18,8 +18,6 @@ try:
     import tifffile
     from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 except ImportError:
-    sys.exit(77)
-if not (shutil.which("convert") and shutil.which("tiffcp")):
     sys.exit(77)
 logging.disable()
 warnings.simplefilter("ignore")
@@ -68,7 +66,7 @@ def decoded_tiff(path, scratch):
 
 def shared(source, folder):
     pictures = []
-    for path in sorted(p for p in source.glob("*/*") if p.suffix):
+    for path in sorted(p for kind in ("exif", "photos", "png", "tiff") for p in source.glob(kind + "/*") if p.suffix):
         copy = folder / (path.name + (".tif" if path.parent.name == "tiff" else ".png"))
         array = np.load(folder / (path.name + ".npy"))
         if path.suffix == ".jpg":

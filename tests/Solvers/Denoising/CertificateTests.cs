@@ -101,7 +101,7 @@ public class CertificateTests
     public void TheCameraPhotographNeedsFewSteps(double weight, int most)
     {
         using var photo = SixLabors.ImageSharp.Image.Load<SixLabors.ImageSharp.PixelFormats.L8>(
-            Paths.Shared("photos/camera.png"));
+            Path.Combine(Paths.Root, "samples/camera.png"));
         byte[] levels = new byte[512 * 512];
         photo.CopyPixelDataTo(levels);
         float[] f = Array.ConvertAll(levels, level => level / 255.0).Noisy(0.1, seed: 1).As<float>();
