@@ -17,11 +17,14 @@ internal abstract class Backend<T> : IDisposable where T : unmanaged, IFloatingP
     /// <summary>A field of zeros.</summary>
     public abstract Field<T> Allocate(long length);
 
-    /// <summary>Copies from the host, turning interleaved channels into planes.</summary>
-    public abstract void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1);
+    /// <summary>The grid with the padding on which <see cref="Advance"/> is fastest. Transforms take no padding.</summary>
+    public virtual Grid Pad(Grid grid) => grid;
 
-    /// <summary>Copies to the host, turning planes into interleaved channels.</summary>
-    public abstract void Download(Field<T> source, Span<T> target, int channels = 1);
+    /// <summary>Copies from the host, turning interleaved channels into planes.</summary>
+    public abstract void Upload(ReadOnlySpan<T> source, Field<T> target, Packing packing);
+
+    /// <summary>Copies to the host, turning planes into interleaved channels, and changing units if given any.</summary>
+    public abstract void Download(Field<T> source, Span<T> target, Packing packing, Units<T>? units = null);
 
     public abstract void Clear(Field<T> field);
 
@@ -29,6 +32,22 @@ internal abstract class Backend<T> : IDisposable where T : unmanaged, IFloatingP
 
     /// <summary>Runs a kernel and waits for what it added up.</summary>
     public abstract Sums Sum<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T>;
+
+    /// <summary>About what <see cref="Sum"/> gives, from a sample of the rows where that is quicker.</summary>
+    /// <returns>The sums, and whether they took in every site after all.</returns>
+    public virtual (Sums Sums, bool IsWhole) Estimate<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T> =>
+        (Sum(grid, kernel), true);
+
+    /// <summary>Takes the local steps from this number on, in place. Unless a back end blocks them, each is two passes.</summary>
+    public virtual void Advance<TNorm, TGeneral>(Grid grid, LocalState<T> state, LocalModel<T> model, int first, int count)
+        where TNorm : struct, INorm<T> where TGeneral : struct, IFlag
+    {
+        for (int k = first; k < first + count; k++)
+        {
+            Run(grid, new HalfStep<T, TNorm, TGeneral, Yes>(state, model, new(model, k)));
+            Run(grid, new HalfStep<T, TNorm, TGeneral, No>(state, model, new(model, k)));
+        }
+    }
 
     /// <summary>Runs a kernel with lanes of one sample, for work whose control flow differs from site to site.</summary>
     public virtual void RunScalar<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T> => Run(grid, kernel);
@@ -38,6 +57,11 @@ internal abstract class Backend<T> : IDisposable where T : unmanaged, IFloatingP
     public abstract Transforms<T> PlanTransforms(Grid grid);
 
     public abstract void Dispose();
+
+    public void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) =>
+        Upload(source, target, new Packing(channels));
+
+    public void Download(Field<T> source, Span<T> target, int channels = 1) => Download(source, target, new Packing(channels));
 
     public Field<T> Allocate(ReadOnlySpan<T> values, int channels = 1)
     {

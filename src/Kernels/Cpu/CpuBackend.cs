@@ -17,6 +17,9 @@ internal static class CpuBackend
         _ => bits == 0,
     };
 
+    /// <summary>A CPU back end's field, for work that is not a kernel.</summary>
+    public static unsafe Span<T> Samples<T>(Field<T> field) where T : unmanaged => new((T*)field.Address, (int)field.Length);
+
     public static Backend<T> Create<T>(int threads, int bits) where T : unmanaged, IFloatingPointIeee754<T> => bits switch
     {
         512 => new CpuBackend<T, Lane512<T>>(threads),
@@ -38,6 +41,8 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>
 {
+    private const int SamplePeriod = 11, FewestSampledRows = 20;
+
     private readonly NativeHeap heap = new();
     private Sums* partials;
     private int partialCount;
@@ -48,19 +53,27 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
 
     public override Field<T> Allocate(long length) => new((long)heap.Allocate<T>(length), length);
 
-    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1)
+    // Rows start on a cache line, and not so many lines apart that they compete for a few of the cache's sets.
+    public override Grid Pad(Grid grid)
+    {
+        int line = 64 / sizeof(T), lines = (grid.Width - 1) / line + 1;
+        int padding = (int)((lines % 8 == 0 ? lines + 1L : lines) * line - grid.Width);
+        return padding <= grid.Width / 8 && grid.Height > 1 ? grid with { Padding = padding } : grid;
+    }
+
+    public override void Upload(ReadOnlySpan<T> source, Field<T> target, Packing packing)
     {
         fixed (T* host = source)
         {
-            HostCopy<T>.Run(host, (T*)target.Address, source.Length, channels, toPlanes: true, threads);
+            HostCopy<T>.ToPlanes(host, (T*)target.Address, source.Length, packing, threads);
         }
     }
 
-    public override void Download(Field<T> source, Span<T> target, int channels = 1)
+    public override void Download(Field<T> source, Span<T> target, Packing packing, Units<T>? units = null)
     {
         fixed (T* host = target)
         {
-            HostCopy<T>.Run(host, (T*)source.Address, target.Length, channels, toPlanes: false, threads);
+            HostCopy<T>.ToHost(host, (T*)source.Address, target.Length, packing, units, threads);
         }
     }
 
@@ -72,21 +85,28 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
     public override void RunScalar<TKernel>(Grid grid, TKernel kernel) =>
         Workers.For(Patch.Count(grid), threads, new Pass<Scalar<T>, TKernel>(grid, kernel, null));
 
-    public override Sums Sum<TKernel>(Grid grid, TKernel kernel)
+    public override Sums Sum<TKernel>(Grid grid, TKernel kernel) =>
+        Total(Patch.Count(grid), new Pass<V, TKernel>(grid, kernel, Partials(Patch.Count(grid))));
+
+    public override (Sums Sums, bool IsWhole) Estimate<TKernel>(Grid grid, TKernel kernel)
     {
-        int count = Patch.Count(grid);
-        if (count > partialCount)
+        if (grid.Rows < FewestSampledRows * SamplePeriod)
         {
-            partials = heap.Allocate<Sums>(partialCount = count);
+            return base.Estimate(grid, kernel);
         }
-        Workers.For(count, threads, new Pass<V, TKernel>(grid, kernel, partials));
-        Sums total = default;
-        for (int task = 0; task < count; task++)
+        // The period is prime to the height, so that each slice of a volume shows other rows.
+        int period = grid.Rows < 8 * FewestSampledRows * SamplePeriod ? SamplePeriod : 3 * SamplePeriod - 2;
+        while (grid.Depth > 1 && BigInteger.GreatestCommonDivisor(period, grid.Height) > 1)
         {
-            total += partials[task];
+            period++;
         }
-        return total;
+        int rows = (int)(grid.Rows / period);
+        var sums = Total(rows, new SampledPass<TKernel>(grid, kernel, period, Partials(rows)));
+        return (sums * ((double)grid.Rows / rows), false);
     }
+
+    public override void Advance<TNorm, TGeneral>(Grid grid, LocalState<T> state, LocalModel<T> model, int first, int count) =>
+        Wavefront<T, V, TNorm, TGeneral>.Advance(grid, state, model, first, count, threads);
 
     public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) =>
         grid is { Height: 1, Depth: 1 } ? new SignalPoisson<T>(this, grid, spacing)
@@ -102,6 +122,30 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
     // Transforms pad rows and columns to whole vectors, which would multiply the memory of a long, thin grid.
     private static bool IsThin(Grid grid) =>
         grid.Sites > 1 << 14 && Math.Min(grid.Width, (long)grid.Height * grid.Depth) < V.Count / 2;
+
+    private Sums* Partials(int count) => count > partialCount ? partials = heap.Allocate<Sums>(partialCount = count) : partials;
+
+    private Sums Total<TJob>(int count, TJob job) where TJob : struct, IJob
+    {
+        Workers.For(count, threads, job);
+        Sums total = default;
+        for (int task = 0; task < count; task++)
+        {
+            total += partials[task];
+        }
+        return total;
+    }
+
+    private readonly struct SampledPass<TKernel>(Grid grid, TKernel kernel, int period, Sums* sums) : IJob
+        where TKernel : unmanaged, IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        public void Run(int task, int worker)
+        {
+            long line = (long)task * period + period / 2;
+            new Patch(line, line + 1, 0, grid.Width).Apply<T, V, TKernel>(grid, kernel, sums + task);
+        }
+    }
 
     private readonly struct Pass<TLane, TKernel>(Grid grid, TKernel kernel, Sums* sums) : IJob
         where TLane : unmanaged, ISimd<T, TLane> where TKernel : unmanaged, IKernel<T>

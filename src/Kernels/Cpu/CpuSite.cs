@@ -7,15 +7,12 @@ internal interface ILayout
     static abstract bool HasChannels { get; }
 }
 
-internal readonly struct Layout<THasDepth, THasChannels> : ILayout where THasDepth : struct where THasChannels : struct
+internal readonly struct Layout<THasDepth, THasChannels> : ILayout
+    where THasDepth : struct, IFlag where THasChannels : struct, IFlag
 {
-    public static bool HasDepth { [MethodImpl(AggressiveInlining)] get => typeof(THasDepth) == typeof(Yes); }
-    public static bool HasChannels { [MethodImpl(AggressiveInlining)] get => typeof(THasChannels) == typeof(Yes); }
+    public static bool HasDepth { [MethodImpl(AggressiveInlining)] get => THasDepth.IsSet; }
+    public static bool HasChannels { [MethodImpl(AggressiveInlining)] get => THasChannels.IsSet; }
 }
-
-internal readonly struct Yes;
-
-internal readonly struct No;
 
 /// <summary>A vector of neighbouring pixels in one row. Borders are masks, so a kernel's body has no special cases.</summary>
 internal unsafe struct CpuSite<T, V, TLayout> : ISite<T, V>
@@ -42,7 +39,7 @@ internal unsafe struct CpuSite<T, V, TLayout> : ISite<T, V>
     public static void Sweep<TKernel>(in Grid grid, TKernel kernel, Patch patch, Sums* sums) where TKernel : unmanaged, IKernel<T>
     {
         CpuSite<T, V, TLayout> site = default;
-        (site.planeSize, site.channels) = ((nint)grid.Sites, grid.Channels);
+        (site.planeSize, site.channels) = ((nint)grid.PlaneLength, grid.Channels);
         (site.slice, site.row) = ((int)(patch.FirstLine / grid.Height), (int)(patch.FirstLine % grid.Height));
         int width = grid.Width, stop = width - patch.EndColumn;
         for (site.line = patch.FirstLine; site.line < patch.EndLine; site.line++)
@@ -145,18 +142,18 @@ internal unsafe struct CpuSite<T, V, TLayout> : ISite<T, V>
     {
         column = first;
         remaining = grid.Width - first;
-        index = (nint)line * grid.Width + first;
+        index = (nint)line * grid.Pitch + first;
         notFirstX = V.Load(first == 0 ? Masks<T>.AllButFirst : Masks<T>.All);
         notLastX = inside = V.Load(Masks<T>.All);
-        behindY = row > 0 ? -grid.Width : 0;
-        aheadY = row + 1 < grid.Height ? grid.Width : 0;
+        behindY = row > 0 ? -grid.Pitch : 0;
+        aheadY = row + 1 < grid.Height ? grid.Pitch : 0;
         notFirstY = Mask(behindY != 0);
         notLastY = Mask(aheadY != 0);
         if (TLayout.HasDepth)
         {
             int z = slice % grid.Depth;
-            behindZ = z > 0 ? -(nint)grid.Width * grid.Height : 0;
-            aheadZ = z + 1 < grid.Depth ? (nint)grid.Width * grid.Height : 0;
+            behindZ = z > 0 ? -(nint)grid.Pitch * grid.Height : 0;
+            aheadZ = z + 1 < grid.Depth ? (nint)grid.Pitch * grid.Height : 0;
             notFirstZ = Mask(behindZ != 0);
             notLastZ = Mask(aheadZ != 0);
         }

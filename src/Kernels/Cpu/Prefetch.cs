@@ -13,4 +13,14 @@ internal static unsafe class Prefetch
             Sse.Prefetch0((byte*)start + offset);
         }
     }
+
+    /// <summary>The same into the second-level cache only.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void DistantLines(void* start, int bytes)
+    {
+        for (int offset = 0; Sse.IsSupported && offset < bytes; offset += 64)
+        {
+            Sse.Prefetch1((byte*)start + offset);
+        }
+    }
 }

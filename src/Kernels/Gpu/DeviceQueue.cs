@@ -64,10 +64,16 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
     /// <summary>A field that holds anything.</summary>
     public Field<T> Allocate(long length)
     {
-        Reserve(length);
-        Field<T> field = new(used, length);
+        var field = Borrow(length);
         used += Size(length);
         return field;
+    }
+
+    /// <summary>The same, but only until the next allocation, which takes its place.</summary>
+    public Field<T> Borrow(long length)
+    {
+        Reserve(length);
+        return new(used, length);
     }
 
     public void Clear(Field<T> field)

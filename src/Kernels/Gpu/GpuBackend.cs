@@ -24,11 +24,34 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         return field;
     }
 
-    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) =>
-        Copy(source, target, channels, up: true);
+    // Channels are sorted and units changed on the host, where it costs no kernel and no second image on the device.
+    public override void Upload(ReadOnlySpan<T> source, Field<T> target, Packing packing)
+    {
+        using var heap = new NativeHeap();
+        fixed (T* host = source)
+        {
+            T* planes = host;
+            if (packing.Channels > 1)
+            {
+                HostCopy<T>.ToPlanes(host, planes = heap.Allocate<T>(source.Length), source.Length, packing, threads: 1);
+            }
+            queue.Copy(new(planes, source.Length), target, up: true);
+        }
+    }
 
-    public override void Download(Field<T> source, Span<T> target, int channels = 1) =>
-        Copy(target, source, channels, up: false);
+    public override void Download(Field<T> source, Span<T> target, Packing packing, Units<T>? units = null)
+    {
+        using var heap = new NativeHeap();
+        fixed (T* host = target)
+        {
+            T* planes = packing.Channels > 1 ? heap.Allocate<T>(target.Length) : host;
+            queue.Copy(new(planes, target.Length), source, up: false);
+            if (planes != host || units is not null)
+            {
+                HostCopy<T>.ToHost(host, planes, target.Length, packing, units, threads: 1);
+            }
+        }
+    }
 
     public override void Clear(Field<T> field) => queue.Clear(field);
 
@@ -56,6 +79,26 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         return total;
     }
 
+    // Volumes and many channels leave so little of a tile inside its halo that two plain passes move less.
+    public override void Advance<TNorm, TGeneral>(Grid grid, LocalState<T> state, LocalModel<T> model, int first, int count)
+    {
+        int side = Tiles.LargestSide(Checked(grid), state.PixelWeights.Length > 0, sizeof(T)), most = Tiles.MostSteps(side);
+        if (grid.Depth > 1 || most < 2 || count < 2)
+        {
+            base.Advance<TNorm, TGeneral>(grid, state, model, first, count);
+            return;
+        }
+        var spare = queue.Borrow(state.U.Length + state.P.Length);
+        var other = state with { U = spare.Slice(0, state.U.Length), P = spare.Slice(state.U.Length, state.P.Length) };
+        // An even number of launches brings the state back to its own fields.
+        for (int launches = ((count - 1) / (2 * most) + 1) * 2; launches > 0; launches--)
+        {
+            Tiles tiles = new(grid, side, halo: count / launches);
+            queue.Launch(tiles.Count, new TiledSteps<T, TNorm, TGeneral>(tiles, state, other, model, first));
+            (state, other, first, count) = (other, state, first + tiles.Halo, count - tiles.Halo);
+        }
+    }
+
     public override PoissonSolver<T> PlanPoisson(Grid grid, Spacing spacing) =>
         new GpuPoisson<T>(this, queue, Checked(grid), spacing);
 
@@ -70,28 +113,4 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
 
     private Walk Divide(Grid grid, int mostGroups, int leastVisits = 1) =>
         new(Checked(grid), adapter.GroupSize, adapter.IsEmulator ? 2 : mostGroups, Math.Max(leastVisits, adapter.Visits));
-
-    // Channels are sorted on the host, where it costs no kernel and no second image on the device.
-    private void Copy(ReadOnlySpan<T> host, Field<T> field, int channels, bool up)
-    {
-        if (channels == 1)
-        {
-            queue.Copy(host, field, up);
-            return;
-        }
-        using var heap = new NativeHeap();
-        T* planes = heap.Allocate<T>(host.Length);
-        fixed (T* interleaved = host)
-        {
-            if (up)
-            {
-                HostCopy<T>.Run(interleaved, planes, host.Length, channels, toPlanes: true, threads: 1);
-            }
-            queue.Copy(new(planes, host.Length), field, up);
-            if (!up)
-            {
-                HostCopy<T>.Run(interleaved, planes, host.Length, channels, toPlanes: false, threads: 1);
-            }
-        }
-    }
 }

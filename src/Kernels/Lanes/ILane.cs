@@ -27,6 +27,9 @@ internal interface ILane<T, V>
     /// <summary>a·b + c, fused where the hardware can.</summary>
     static abstract V MultiplyAdd(V a, V b, V c);
 
+    /// <summary>a / √b for a normal b above 0, to a few units in the last place, by the hardware's quickest way.</summary>
+    static abstract V OverRoot(V a, V b);
+
     /// <summary>a &lt; b ? then : otherwise. A NaN in the branch not taken does no harm.</summary>
     static abstract V IfLess(V a, V b, V then, V otherwise);
 }

@@ -19,6 +19,9 @@ internal unsafe interface ISimd<T, V> : ILane<T, V>
     static abstract T First(V a);
     static abstract T Total(V a);
 
+    /// <summary>The last lane of <paramref name="before"/>, and then all but the last of <paramref name="a"/>.</summary>
+    static abstract V ShiftIn(V before, V a);
+
     /// <summary>Interleaves the low halves of each 128-bit block.</summary>
     static abstract V ZipLow(V a, V b);
     static abstract V ZipHigh(V a, V b);

@@ -43,6 +43,16 @@ internal readonly unsafe struct Lane128<T>(Vector128<T> value) : ISimd<T, Lane12
         ? new(Vector128.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>())
         : new(Vector128.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>());
 
+    [MethodImpl(AggressiveInlining)] public static Lane128<T> OverRoot(Lane128<T> a, Lane128<T> b) => a / Sqrt(b);
+
+    // An index past the end selects 0.
+    [MethodImpl(AggressiveInlining)]
+    public static Lane128<T> ShiftIn(Lane128<T> before, Lane128<T> a) => typeof(T) == typeof(float)
+        ? new((Vector128.Shuffle(before.v.AsInt32(), Vector128.Create(3, 4, 4, 4))
+            | Vector128.Shuffle(a.v.AsInt32(), Vector128.Create(4, 0, 1, 2))).As<int, T>())
+        : new((Vector128.Shuffle(before.v.AsInt64(), Vector128.Create(1, 2))
+            | Vector128.Shuffle(a.v.AsInt64(), Vector128.Create(2, 0))).As<long, T>());
+
     [MethodImpl(AggressiveInlining)]
     public static Lane128<T> Floor(Lane128<T> a) => typeof(T) == typeof(float)
         ? new(Vector128.Floor(a.v.AsSingle()).As<float, T>())

@@ -43,6 +43,20 @@ internal readonly unsafe struct Lane256<T>(Vector256<T> value) : ISimd<T, Lane25
         : new(Vector256.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]
+    public static Lane256<T> OverRoot(Lane256<T> a, Lane256<T> b) => typeof(T) == typeof(float)
+        ? Newton<T, Lane256<T>>.OverRoot(a, b, new(Avx.ReciprocalSqrt(b.v.AsSingle()).As<float, T>()))
+        : a / Sqrt(b);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane256<T> ShiftIn(Lane256<T> before, Lane256<T> a)
+    {
+        var middle = Avx2.Permute2x128(before.v.AsByte(), a.v.AsByte(), 0x21);
+        return typeof(T) == typeof(float)
+            ? new(Avx2.AlignRight(a.v.AsByte(), middle, 12).As<byte, T>())
+            : new(Avx2.AlignRight(a.v.AsByte(), middle, 8).As<byte, T>());
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane256<T> Floor(Lane256<T> a) => typeof(T) == typeof(float)
         ? new(Vector256.Floor(a.v.AsSingle()).As<float, T>())
         : new(Vector256.Floor(a.v.AsDouble()).As<double, T>());

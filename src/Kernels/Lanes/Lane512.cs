@@ -43,6 +43,17 @@ internal readonly unsafe struct Lane512<T>(Vector512<T> value) : ISimd<T, Lane51
         : new(Vector512.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]
+    public static Lane512<T> OverRoot(Lane512<T> a, Lane512<T> b) =>
+        Newton<T, Lane512<T>>.OverRoot(a, b, typeof(T) == typeof(float)
+            ? new(Avx512F.ReciprocalSqrt14(b.v.AsSingle()).As<float, T>())
+            : Newton<T, Lane512<T>>.OverRoot(One, b, new(Avx512F.ReciprocalSqrt14(b.v.AsDouble()).As<double, T>())));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane512<T> ShiftIn(Lane512<T> before, Lane512<T> a) => typeof(T) == typeof(float)
+        ? new(Avx512F.AlignRight32(a.v.AsInt32(), before.v.AsInt32(), 15).As<int, T>())
+        : new(Avx512F.AlignRight64(a.v.AsInt64(), before.v.AsInt64(), 7).As<long, T>());
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane512<T> Floor(Lane512<T> a) => typeof(T) == typeof(float)
         ? new(Vector512.Floor(a.v.AsSingle()).As<float, T>())
         : new(Vector512.Floor(a.v.AsDouble()).As<double, T>());

@@ -19,6 +19,7 @@ internal readonly unsafe struct Scalar<T>(T value) : ISimd<T, Scalar<T>>
     [MethodImpl(AggressiveInlining)] public static Scalar<T> operator -(Scalar<T> a) => new(-a.Value);
     [MethodImpl(AggressiveInlining)] public static Scalar<T> Of(T value) => new(value);
     [MethodImpl(AggressiveInlining)] public static Scalar<T> Sqrt(Scalar<T> a) => new(T.Sqrt(a.Value));
+    [MethodImpl(AggressiveInlining)] public static Scalar<T> OverRoot(Scalar<T> a, Scalar<T> b) => a / Sqrt(b);
     [MethodImpl(AggressiveInlining)] public static Scalar<T> Abs(Scalar<T> a) => new(T.Abs(a.Value));
     [MethodImpl(AggressiveInlining)] public static Scalar<T> Min(Scalar<T> a, Scalar<T> b) => a.Value < b.Value ? a : b;
     [MethodImpl(AggressiveInlining)] public static Scalar<T> Max(Scalar<T> a, Scalar<T> b) => a.Value > b.Value ? a : b;
@@ -30,6 +31,7 @@ internal readonly unsafe struct Scalar<T>(T value) : ISimd<T, Scalar<T>>
     [MethodImpl(AggressiveInlining)] public static void StoreFirst(T* target, Scalar<T> a, int count) => *target = a.Value;
     [MethodImpl(AggressiveInlining)] public static T First(Scalar<T> a) => a.Value;
     [MethodImpl(AggressiveInlining)] public static T Total(Scalar<T> a) => a.Value;
+    [MethodImpl(AggressiveInlining)] public static Scalar<T> ShiftIn(Scalar<T> before, Scalar<T> a) => before;
     [MethodImpl(AggressiveInlining)] public static Scalar<T> ZipLow(Scalar<T> a, Scalar<T> b) => a;
     [MethodImpl(AggressiveInlining)] public static Scalar<T> ZipHigh(Scalar<T> a, Scalar<T> b) => b;
     [MethodImpl(AggressiveInlining)] public static Scalar<T> EvenBlocks(Scalar<T> a, Scalar<T> b) => a;

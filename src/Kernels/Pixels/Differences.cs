@@ -26,11 +26,20 @@ internal readonly struct Differences<T>(Spacing spacing) where T : unmanaged, IF
     public Vec<T, V> Gradient<V, S>(ref S site, Field<T> u, int channel)
         where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
     {
+        var rise = Rise<V, S>(ref site, u, channel);
+        return new(V.Of(perX) * rise.X, V.Of(perY) * rise.Y, site.HasDepth ? V.Of(perZ) * rise.Z : V.Zero);
+    }
+
+    /// <summary>Du for a spacing of 1.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vec<T, V> Rise<V, S>(ref S site, Field<T> u, int channel)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
+    {
         V here = site.Load(u, channel);
         return new(
-            V.Of(perX) * site.UnlessLast(Axis.X, site.Load(u, channel, site.Ahead(Axis.X)) - here),
-            V.Of(perY) * site.UnlessLast(Axis.Y, site.Load(u, channel, site.Ahead(Axis.Y)) - here),
-            site.HasDepth ? V.Of(perZ) * site.UnlessLast(Axis.Z, site.Load(u, channel, site.Ahead(Axis.Z)) - here) : V.Zero);
+            site.UnlessLast(Axis.X, site.Load(u, channel, site.Ahead(Axis.X)) - here),
+            site.UnlessLast(Axis.Y, site.Load(u, channel, site.Ahead(Axis.Y)) - here),
+            site.HasDepth ? site.UnlessLast(Axis.Z, site.Load(u, channel, site.Ahead(Axis.Z)) - here) : V.Zero);
     }
 
     /// <summary>Dᵀq, which is minus the divergence.</summary>

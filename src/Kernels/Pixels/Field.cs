@@ -1,7 +1,7 @@
 namespace GpuAdmm.Kernels;
 
 /// <summary>
-/// A handle to dense samples in a back end's memory. An image is one plane for each channel, and a vector field one image
+/// A handle to samples in a back end's memory. An image is one plane for each channel, and a vector field one image
 /// for each axis, x first.
 /// </summary>
 /// <param name="Address">In bytes: a pointer on the CPU, an offset into the back end's arena on a device.</param>

@@ -16,10 +16,21 @@ internal readonly record struct Grid(int Width, int Height = 1, int Depth = 1, i
 
     public long Rows => (long)Height * Depth * Batch;
 
-    /// <summary>The number of sites, which is also the distance between planes.</summary>
     public long Sites => Rows * Width;
 
     public long Samples => Sites * Channels;
+
+    /// <summary>The unused samples after each row, which stay 0. Only <see cref="Backend{T}.Pad"/> adds any.</summary>
+    public int Padding { get; init; }
+
+    /// <summary>The distance between rows.</summary>
+    public int Pitch => Width + Padding;
+
+    /// <summary>The distance between planes.</summary>
+    public long PlaneLength => Rows * Pitch;
+
+    /// <summary>The length of an image's field.</summary>
+    public long ImageLength => PlaneLength * Channels;
 
     /// <summary>Coupled or separate, the channels lie in memory alike: one plane after another.</summary>
     public static Grid Of(Shape shape, bool separateChannels = false) => separateChannels
@@ -43,6 +54,10 @@ internal readonly record struct Spacing(double X, double Y, double Z)
     /// <summary>From the public form: one number for each axis, slowest first, or null for ones.</summary>
     public static Spacing Of(IReadOnlyList<double>? steps) => steps is null ? Unit
         : new(steps[^1], steps.Count > 1 ? steps[^2] : 1, steps.Count > 2 ? steps[^3] : 1);
+
+    /// <summary>Σ 1/h² over the axes that have differences. ‖D‖² is just below four times this.</summary>
+    public double Stiffness(Grid grid) =>
+        (grid.Width > 1 ? 1 / (X * X) : 0) + (grid.Height > 1 ? 1 / (Y * Y) : 0) + (grid.Depth > 1 ? 1 / (Z * Z) : 0);
 
     /// <summary>The eigenvalue of DᵀD along one axis of n sites, for the k-th cosine: (2 − 2cos(πk/n)) / h².</summary>
     public double Eigenvalue(Axis axis, int k, int n) => Math.Pow(2 * double.SinPi(k / (2.0 * n)) / this[axis], 2);

@@ -25,4 +25,6 @@ internal interface ISink<T> where T : unmanaged, IFloatingPointIeee754<T>
 internal readonly record struct Sums(double A, double B, double C, double D, double Peak)
 {
     public static Sums operator +(Sums x, Sums y) => new(x.A + y.A, x.B + y.B, x.C + y.C, x.D + y.D, Math.Max(x.Peak, y.Peak));
+
+    public static Sums operator *(Sums x, double factor) => new(x.A * factor, x.B * factor, x.C * factor, x.D * factor, x.Peak);
 }

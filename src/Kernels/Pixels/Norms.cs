@@ -13,6 +13,9 @@ internal interface INorm<T> where T : unmanaged, IFloatingPointIeee754<T>
     /// <summary>All that <see cref="Project"/> needs to know of the site. The radius is positive.</summary>
     static abstract V Limit<V>(V tally, V radius) where V : unmanaged, ILane<T, V>;
 
+    /// <summary>The same to a few units in the last place, and exact inside the ball. The tally is above 0.</summary>
+    static abstract V QuickLimit<V>(V tally, V radius) where V : unmanaged, ILane<T, V>;
+
     /// <summary>One component of P(t).</summary>
     static abstract V Project<V>(V t, V limit) where V : unmanaged, ILane<T, V>;
 
@@ -30,6 +33,9 @@ internal readonly struct Isotropic<T> : INorm<T> where T : unmanaged, IFloatingP
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Limit<V>(V tally, V radius) => radius / V.Max(radius, V.Sqrt(tally));
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Project<V>(V t, V limit) => t * limit;
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Mix<V>(V a, V b, V t, V limit) => t * V.MultiplyAdd(b, limit, a);
+
+    [MethodImpl(AggressiveInlining)]
+    static V INorm<T>.QuickLimit<V>(V tally, V radius) => V.Min(V.OverRoot(radius, tally), V.One);
 }
 
 /// <summary>The sum of absolute values: P clamps each component to [−w, w].</summary>
@@ -41,6 +47,7 @@ internal readonly struct Anisotropic<T> : INorm<T> where T : unmanaged, IFloatin
 
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Norm<V>(V tally) => tally;
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Limit<V>(V tally, V radius) => radius;
+    [MethodImpl(AggressiveInlining)] static V INorm<T>.QuickLimit<V>(V tally, V radius) => radius;
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Project<V>(V t, V limit) => Clamp(t, limit);
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Mix<V>(V a, V b, V t, V limit) => V.MultiplyAdd(a, t, b * Clamp(t, limit));
 

@@ -1,36 +1,48 @@
 namespace GpuAdmm.Solvers;
 
 /// <summary>All that a <see cref="DenoisePlan{T}"/>'s memory and kernels depend on.</summary>
+/// <param name="Device">The device, which is not auto.</param>
+/// <param name="Shape">The shape.</param>
+/// <param name="Algorithm">The form of ADMM, or null for the automatic route.</param>
+/// <param name="Regularizer">The regulariser.</param>
+/// <param name="SeparateChannels">Whether each channel has its own.</param>
+/// <param name="Spacing">The spacing.</param>
+/// <param name="IsPlain">Whether the model is ROF itself, the only one that the four forms take.</param>
 internal readonly record struct PlanKey(
-    Device Device, Shape Shape, Algorithm Algorithm, Regularizer Regularizer, bool SeparateChannels, Spacing Spacing)
+    Device Device, Shape Shape, Algorithm? Algorithm, Regularizer Regularizer, bool SeparateChannels, Spacing Spacing,
+    bool IsPlain = true)
 {
-    public static PlanKey Of(Device device, Shape shape, DenoiseOptions options) =>
-        new(device, shape, options.Algorithm, options.Regularizer, options.SeparateChannels, Spacing.Of(options.Spacing));
+    public static PlanKey Of(Device device, Shape shape, DenoiseOptions options) => new(
+        device, shape, options.IsAutomatic ? null : options.Algorithm, options.Regularizer, options.SeparateChannels,
+        Spacing.Of(options.Spacing), options.IsFused);
 }
 
-/// <summary>A fused algorithm on one device, for any number of images and weights. It speaks the caller's units.</summary>
-internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+/// <summary>
+/// Denoising on one device, for any number of images and weights, in the caller's units. It chooses the route. Every route
+/// works on the same u and p, and ADMM takes its own memory only when it first runs.
+/// </summary>
+internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public const double DefaultRelaxation = 1.8;
+    // A local step goes about this many times less far than one of ADMM.
+    private const int LocalStepsPerAdmmStep = 3;
 
-    // The penalty starts at this multiple of w / mean|Df|, and then steers G_tv / G_data towards the balance.
-    private const double FirstPenalty = 0.9, LargestFirstPenalty = 16, Balance = 1.9, Gain = 0.4, Damping = 0.8;
-
-    // From a cold start the best penalty rises almost in step with the iterations, so few tests are needed to steer it.
-    private const double ColdGrowth = 0.9, TestSpread = 0.4, LargestChange = 2.5;
-    private const int TestInterval = 3;
-
-    private readonly RofAlgorithm<T> algorithm;
-    private double weight, growth;
+    private readonly RofTerms<T> terms;
+    private readonly LocalRoute<T> route;
+    private readonly AdmmRoute<T> admm;
+    private bool inAdmm;
 
     public DenoisePlan(PlanKey key)
     {
         var backend = key.Device.Open<T>();
         try
         {
-            backend.Reserve(Bytes(key.Shape, key.Algorithm) / Unsafe.SizeOf<T>());
-            (Key, Problem) = (key, new(backend, key.Shape, key.SeparateChannels, key.Spacing));
-            algorithm = RofAlgorithm<T>.Create(key.Algorithm, key.Regularizer, Problem);
+            backend.Reserve(Bytes(key.Shape, key.Algorithm ?? Algorithm.Primal) / Unsafe.SizeOf<T>());
+            var grid = Grid.Of(key.Shape, key.SeparateChannels);
+            Key = key;
+            Problem = new(backend, key.Shape, CanStepLocally ? backend.Pad(grid) : grid, key.Spacing);
+            terms = new(Problem);
+            Local = LocalSolver<T>.Create(key, Problem, terms);
+            (route, admm) = (new(Local, terms, grid), new(key, Problem, terms));
         }
         catch
         {
@@ -43,96 +55,161 @@ internal sealed class DenoisePlan<T> : IIteration, IDisposable where T : unmanag
 
     public RofProblem<T> Problem { get; }
 
-    public double Penalty => algorithm.Rho;
+    public LocalSolver<T> Local { get; }
 
-    /// <summary>A typical spacing. Weights scale with it, and penalties with its square.</summary>
-    private double Unit => Key.Spacing.X;
+    /// <summary>The local steps taken since the start.</summary>
+    public int LocalSteps { get; private set; }
 
-    /// <summary>The working memory: f, u, a staging image, the spectrum, and the algorithm's state.</summary>
+    /// <summary>ADMM's penalty, or the one that it would take over with.</summary>
+    public double Penalty => inAdmm ? admm.Penalty
+        : IsCold ? admm.FirstPenalty(Local.Certify(whole: true).Certificate)
+        : Local.Pacing.Pace(LocalSteps) / Key.Spacing.Stiffness(Problem.Grid);
+
+    /// <summary>Whether local steps have told ADMM nothing of its penalty. Otherwise their σ is a good one.</summary>
+    private bool IsCold => LocalSteps == 0 || route.GaveUpAtOnce;
+
+    private bool CanStepLocally => Key.Algorithm is null && !SignalRoute.IsSignal(Key.Shape);
+
+    private bool CanSolveDirectly => Key.Algorithm is null && SignalRoute.Takes(Key);
+
+    /// <summary>The most working memory: f, u, a staging image, the spectrum, and the algorithm's state.</summary>
     public static long Bytes(Shape shape, Algorithm algorithm)
     {
         int axes = Grid.Of(shape).Axes, state = algorithm == Algorithm.Primal ? axes + 1 : 2 * axes;
         return (4 + state + (algorithm == Algorithm.PrimalDual ? 1 : 0)) * shape.Length * Unsafe.SizeOf<T>();
     }
 
-    /// <summary>Takes the input and makes the matched start. False if the input is already the solution.</summary>
+    /// <summary>Takes the input, with u = f and p = 0. False if there is nothing to smooth.</summary>
     public bool Start(ReadOnlySpan<T> input, double weight, DenoiseOptions options)
     {
-        bool varies = Load(input, weight, options);
-        double roughness = algorithm.Certify().Variation / Problem.Grid.Sites;
-        algorithm.Rho = options.Penalty
-            ?? Bounded(Math.Min(FirstPenalty * algorithm.Weight / roughness, LargestFirstPenalty * Unit * Unit));
-        growth = options.Penalty is null ? ColdGrowth : 0;
-        algorithm.SeedFromImage();
-        algorithm.Start();
+        Problem.Bounds = (options.LowerBound, options.UpperBound);
+        bool varies = Problem.Load(input);
+        terms.Load(weight, options);
+        (LocalSteps, inAdmm) = (0, false);
+        if (Key.Algorithm is not null)
+        {
+            EnterAdmm(options);
+        }
         return varies && weight > 0;
     }
 
-    /// <summary>The same, but starts from an image u and from z = p + ρy, laid out as in <see cref="DenoiseState{T}"/>.</summary>
-    public bool Start(
-        ReadOnlySpan<T> input, double weight, DenoiseOptions options, ReadOnlySpan<T> u, ReadOnlySpan<T> z, double rho)
+    /// <summary>Moves ADMM to an image u and to z = p + ρy, laid out as in <see cref="DenoiseState{T}"/>.</summary>
+    public void Resume(DenoiseOptions options, ReadOnlySpan<T> u, ReadOnlySpan<T> z, double rho)
     {
-        bool varies = Load(input, weight, options);
-        (algorithm.Rho, growth) = (rho, 0);
-        Problem.WriteImage(u);
-        Problem.WriteVectors(z, algorithm.Seed);
-        algorithm.Start();
-        return varies && weight > 0;
+        admm.Resume(options, u, z, rho);
+        inAdmm = true;
     }
 
-    /// <summary>Iterates from the current state until the options say stop.</summary>
-    public Report Solve(DenoiseOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    /// <summary>Hands u and p to ADMM, unless it has them.</summary>
+    public void EnterAdmm(DenoiseOptions options)
     {
-        if (Problem.IsFlattenedBy(algorithm.Weight))
+        if (!inAdmm)
+        {
+            admm.TakeOver(options, options.Penalty ?? Penalty, IsCold);
+            inAdmm = true;
+        }
+    }
+
+    /// <summary>
+    /// Solves from the current state until the options say stop. A model that is not plain has no ADMM here, so where that is
+    /// needed the result is null, and the state is where the local steps left it.
+    /// </summary>
+    public Report? Solve(DenoiseOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (Key.IsPlain && terms.Weight >= Problem.FlatteningWeight)
         {
             Problem.Backend.Clear(Problem.U);
-            return WithBound(Measurement.OfGap(Measure().Objective, 0).ToReport(Status.Converged, 0));
+            return Describe((Measure() with { Error = 0 }).ToReport(Status.Converged, 0));
         }
-        Driver driver = new(options.Tolerance, options.MaxIterations)
+        if (CanSolveDirectly)
         {
-            Interval = TestInterval,
-            Spread = TestSpread,
-            Growth = growth,
-            Damping = Damping,
-            LargestChange = options.AdaptivePenalty ? LargestChange : 1,
-        };
-        return WithBound(driver.Run(this, progress, cancellation));
+            return Describe(SolveDirectly(options, progress, cancellation));
+        }
+        if (CanStepLocally && !inAdmm && options.MaxIterations >= LocalRoute<T>.LeastLimit)
+        {
+            var report = route.Run(options, progress, cancellation);
+            LocalSteps = report.Iterations;
+            if (report.Status == Status.Converged)
+            {
+                return Describe(report);
+            }
+            // ADMM's penalty is steered best from its own start.
+            if (route.GaveUpAtOnce)
+            {
+                Problem.Restart();
+            }
+        }
+        if (!Key.IsPlain)
+        {
+            return null;
+        }
+        EnterAdmm(options);
+        return Describe(admm.Run(options, LocalSteps, progress, cancellation));
     }
 
-    public Report WithBound(Report report) => report with
+    /// <summary>Comes about as near to the solution as this many steps of ADMM would, and certifies nothing.</summary>
+    public void Sketch(int steps, CancellationToken cancellation)
     {
-        RmsErrorBound = Certificate.RmsBound(report.RelativeGap.GetValueOrDefault() * report.Objective, Key.Shape.Length),
+        cancellation.ThrowIfCancellationRequested();
+        if (CanStepLocally)
+        {
+            Local.Advance(0, LocalSteps = LocalStepsPerAdmmStep * steps);
+            return;
+        }
+        Solve(new() { Tolerance = 0, MaxIterations = steps }, null, cancellation);
+    }
+
+    /// <summary>Adds what ran, and the bound on the error.</summary>
+    public Report Describe(Report report) => terms.WithBound(report) with
+    {
+        LocalSteps = LocalSteps,
+        Algorithm = inAdmm && report.Iterations > LocalSteps ? Key.Algorithm ?? Algorithm.Primal : null,
     };
 
-    public void Step() => algorithm.Step();
-
-    public Measurement Measure()
+    public void Step(DenoiseOptions options)
     {
-        var certificate = algorithm.Certify();
-        var measured = Measurement.OfGap(
-            certificate.Objective(algorithm.Weight), certificate.Gap, certificate.PenaltyFactor(Balance, Gain));
-        return measured with { Objective = certificate.Objective(weight / Problem.Scale) * Problem.Scale * Problem.Scale };
+        EnterAdmm(options);
+        admm.Step();
     }
 
-    public void ScalePenalty(double factor) => algorithm.Rho = Bounded(algorithm.Rho * factor);
+    public Measurement Measure() => inAdmm ? admm.Measure() : terms.Judge(Local.Certify(whole: true).Certificate);
 
     public void ReadImage(Span<T> u) => Problem.ReadImage(u);
 
-    public void ReadDual(Span<T> p) => algorithm.ReadDual(p);
+    public void ReadDual(Span<T> p)
+    {
+        if (inAdmm)
+        {
+            admm.Algorithm.ReadDual(p);
+            return;
+        }
+        Problem.ReadDual(p, terms.TypicalPixelWeight);
+    }
 
-    public void ReadSplit(Span<T> y) => algorithm.ReadSplit(y);
+    public void ReadSplit(Span<T> y)
+    {
+        if (inAdmm)
+        {
+            admm.Algorithm.ReadSplit(y);
+            return;
+        }
+        Problem.ReadGradient(y);
+    }
 
     public void Dispose() => Problem.Backend.Dispose();
 
-    private bool Load(ReadOnlySpan<T> input, double weight, DenoiseOptions options)
+    private Report SolveDirectly(DenoiseOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
-        bool varies = Problem.Load(input);
-        this.weight = weight;
-        // Beyond these bounds the solution is the input, or its mean, to rounding; and squares would leave the type's range.
-        algorithm.Weight = Unit * Math.Clamp(weight / Problem.Scale / Unit, typeof(T) == typeof(float) ? 1e-12 : 1e-24, 1e15);
-        algorithm.Relaxation = options.Relaxation ?? DefaultRelaxation;
-        return varies;
+        bool needed = !(inAdmm && admm.Measure().Error <= options.Tolerance);
+        if (needed)
+        {
+            SignalRoute.Solve(Problem, terms, cancellation);
+            inAdmm = false;
+        }
+        var (now, steps) = (Measure(), needed ? 1 : 0);
+        progress?.Report(new(steps, now.Objective, now.Error, 1));
+        // What is left of the gap is rounding, which no steps could remove.
+        return now.ToReport(now.Error <= options.Tolerance ? Status.Converged : Status.Stalled, steps) with { IsDirect = needed };
     }
-
-    private double Bounded(double rho) => Unit * Unit * Math.Clamp(rho / (Unit * Unit), 1e-24, 1e12);
 }

@@ -14,11 +14,11 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
     private int steps;
     private bool disposed;
 
-    /// <summary>Allocates the working memory and plans the transforms.</summary>
+    /// <summary>Allocates the working memory. Where ADMM was not asked for, its share waits until it is needed.</summary>
     /// <exception cref="DeviceException">The device was named, and is missing or short of memory.</exception>
     public Denoiser(Shape shape, DenoiseOptions? options = null, Device? device = null)
         : this(shape, options, device, cached: false) =>
-        _ = Options.IsFused ? placement.Attempt(this, static (device, self) => self.PlanOn(device)) : null;
+        _ = HasPlan ? placement.Attempt(this, static (device, self) => self.PlanOn(device)) : null;
 
     internal Denoiser(Shape shape, DenoiseOptions? options, Device? device, bool cached)
     {
@@ -26,7 +26,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         Options.Validate(shape);
         Require.That(shape.Length <= Array.MaxLength, shape.Length, nameof(shape), "small enough for one array");
         placement = Placement.Choose<T>(
-            Options.IsFused ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
+            HasPlan ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
     }
 
     /// <summary>The shape of every image.</summary>
@@ -39,10 +39,12 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         : throw (disposed ? new ObjectDisposedException(nameof(Denoiser<>))
             : new InvalidOperationException("There is no state yet: call Start, or Denoise with one of the four algorithms."));
 
+    private bool HasPlan => Options.IsFused || Options.IsAutomatic;
+
     /// <summary>Denoises one image.</summary>
     /// <param name="input">The noisy samples.</param>
     /// <param name="output">Receives the result. It may be the input's own buffer.</param>
-    /// <param name="start">A warm start, such as the previous frame's <see cref="GetState"/>.</param>
+    /// <param name="start">A warm start, such as the previous frame's <see cref="GetState"/>, for ADMM to go on from.</param>
     /// <param name="progress">Told of each stopping test.</param>
     /// <param name="cancellationToken">Stops the solve, and leaves the output as it was.</param>
     public Report Denoise(
@@ -54,16 +56,18 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         Require.Fits<T>(output, Shape);
         if (!Options.IsFused && start is null)
         {
-            return ModelDenoising.Run(input, output, Shape, Options, asked, progress, cancellationToken);
+            return HasPlan ? placement.Run(new Buffers<T>(input, output), (device, buffers) =>
+                    ModelDenoising.Run(PlanOn(device), buffers.Input, buffers.Output, Options, progress, cancellationToken))
+                : ModelDenoising.Run(input, output, Shape, Options, asked, null, progress, cancellationToken);
         }
         return placement.Run(new Buffers<T>(input, output), (device, buffers) =>
         {
             if (!StartOn(device, buffers.Input, start, cancellationToken))
             {
                 buffers.Input.CopyTo(buffers.Output);
-                return Describe(Plan.WithBound(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)));
+                return Describe(Plan.Describe(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)));
             }
-            var report = Plan.Solve(Options, progress, cancellationToken);
+            var report = Plan.Solve(Options, progress, cancellationToken)!;
             steps = report.Iterations;
             if (report.Status != Status.Diverged)
             {
@@ -80,13 +84,18 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
     {
         ObjectDisposedException.ThrowIf(disposed, this);
         Require.Fits(input, Shape);
-        placement.Attempt(input, (device, samples) => StartOn(device, samples, start, default));
+        placement.Attempt(input, (device, samples) =>
+        {
+            bool unsolved = StartOn(device, samples, start, default);
+            Plan.EnterAdmm(Options);
+            return unsolved;
+        });
     }
 
-    /// <summary>Takes one step at the current penalty. Only <see cref="Denoise"/> adapts the penalty.</summary>
+    /// <summary>Takes one step of ADMM at the current penalty. Only <see cref="Denoise"/> adapts the penalty.</summary>
     public void Step()
     {
-        Plan.Step();
+        Plan.Step(Options);
         steps++;
     }
 
@@ -97,7 +106,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
     {
         var now = Plan.Measure();
         var status = now.Error <= Options.Tolerance ? Status.Converged : Status.IterationLimit;
-        return placement.Stamp(Describe(Plan.WithBound(now.ToReport(status, steps))));
+        return placement.Stamp(Describe(Plan.Describe(now.ToReport(status, steps))));
     }
 
     /// <summary>Copies out the current iterates.</summary>
@@ -138,9 +147,11 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         double rho = Options.Penalty ?? start?.Penalty ?? 0;
         T[]? z = start?.Seed(Shape, rho);
         var chosen = Options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, Shape, Options, cancellation);
-        bool unsolved = start is null
-            ? PlanOn(device).Start(input, chosen.Weight, Options)
-            : PlanOn(device).Start(input, chosen.Weight, Options, start.Image.Span, z, rho);
+        bool unsolved = PlanOn(device).Start(input, chosen.Weight, Options);
+        if (start is not null)
+        {
+            plan!.Resume(Options, start.Image.Span, z, rho);
+        }
         choice = chosen;
         return unsolved;
     }

@@ -23,8 +23,7 @@ internal static class PlanCache<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     public static void Return(DenoisePlan<T> plan)
     {
-        bool keep = plan.Key.Device.Id == Device.Cpu.Id
-            && DenoisePlan<T>.Bytes(plan.Key.Shape, plan.Key.Algorithm) <= LargestBytes;
+        bool keep = plan.Problem.Backend is ICpuBackend { Bytes: <= LargestBytes };
         (keep ? Interlocked.Exchange(ref last, plan) : plan)?.Dispose();
     }
 }

@@ -6,15 +6,14 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly double[] means;
-    private readonly Field<T> staging;
+    private readonly T[] means, zeros;
+    private Field<T>? staging;
 
-    public RofProblem(Backend<T> backend, Shape shape, bool separateChannels, Spacing spacing)
+    public RofProblem(Backend<T> backend, Shape shape, Grid grid, Spacing spacing)
     {
-        (Backend, Shape, Grid, Spacing, D) = (backend, shape, Grid.Of(shape, separateChannels), spacing, new(spacing));
-        (F, U, staging) = (NewImage(), NewImage(), NewImage());
-        Poisson = backend.PlanPoisson(Grid, spacing);
-        means = new double[shape.Channels];
+        (Backend, Shape, Grid, Spacing, D) = (backend, shape, grid, spacing, new(spacing));
+        (F, U, P) = (NewImage(), NewImage(), NewVectorField());
+        (means, zeros) = (new T[shape.Channels], new T[shape.Channels]);
     }
 
     public Backend<T> Backend { get; }
@@ -22,62 +21,101 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
     public Grid Grid { get; }
     public Spacing Spacing { get; }
     public Differences<T> D { get; }
-    public PoissonSolver<T> Poisson { get; }
     public Field<T> F { get; }
     public Field<T> U { get; }
+
+    /// <summary>The vector field that every method has: p itself, or the z that stands for it.</summary>
+    public Field<T> P { get; }
+
+    /// <summary>The bounds on u, in the caller's units. With any, all channels share one centre, and so share the bounds.</summary>
+    public (double Lower, double Upper) Bounds { get; set; } = (double.NegativeInfinity, double.PositiveInfinity);
+
+    public bool IsBounded => double.IsFinite(Bounds.Lower) || double.IsFinite(Bounds.Upper);
+
+    /// <summary>The bounds in our units.</summary>
+    public (double Lower, double Upper) ScaledBounds => (Scaled(Bounds.Lower), Scaled(Bounds.Upper));
 
     /// <summary>The caller's units in one of ours.</summary>
     public double Scale { get; private set; } = 1;
 
-    private Grid Plane => Grid.Flat(Shape.Pixels);
+    /// <summary>
+    /// A weight at which the solution is each channel's mean. Running sums of f along the axes give a p with Dᵀp = f, and
+    /// samples lie within 4 of their mean, so that p is inside a ball of this radius.
+    /// </summary>
+    public double FlatteningWeight =>
+        4 * Math.Sqrt(Grid.Channels) * (Grid.Width * Spacing.X + Grid.Height * Spacing.Y + Grid.Depth * Spacing.Z);
 
-    public Field<T> NewImage() => Backend.Allocate(Grid.Samples);
+    public Packing Packing => new(Shape.Channels, Grid.Width, Grid.Padding);
 
-    public Field<T> NewVectorField() => Backend.Allocate(Grid.Axes * Grid.Samples);
+    private Field<T> Staging => staging ??= NewImage();
 
-    /// <summary>Takes the input as both f and u. False if every channel is constant, so that the input is the solution.</summary>
+    /// <summary>The sites of one channel.</summary>
+    private Grid Plane => Grid.Padding == 0 ? Grid.Flat(Shape.Pixels) : Grid with { Batch = 1, Channels = 1 };
+
+    public Field<T> NewImage() => Backend.Allocate(Grid.ImageLength);
+
+    public Field<T> NewVectorField() => Backend.Allocate(Grid.Axes * Grid.ImageLength);
+
+    /// <summary>Takes the input as f, and starts from u = f and p = 0. False if every channel is constant.</summary>
     public bool Load(ReadOnlySpan<T> input)
     {
-        Backend.Upload(input, staging, Shape.Channels);
-        double spread = 0;
+        Backend.Upload(input, F, Packing);
+        double spread = 0, centre = 0;
         for (int c = 0; c < Shape.Channels; c++)
         {
-            var sums = Backend.Sum(Plane, new Spread(Channel(staging, c), input[c]));
+            var sums = Backend.Sum(Plane, new Spread(Channel(F, c), input[c]));
             if (!double.IsFinite(sums.A))
             {
                 Require.Finite(input);
                 throw new ArgumentException("The input's samples are too large to add up in this precision.", nameof(input));
             }
-            means[c] = double.CreateTruncating(T.CreateTruncating(double.CreateTruncating(input[c]) + sums.A / Shape.Pixels));
-            spread = Math.Max(spread, sums.Peak);
+            means[c] = T.CreateTruncating(double.CreateTruncating(input[c]) + sums.A / Shape.Pixels);
+            (spread, centre) = (Math.Max(spread, sums.Peak), centre + double.CreateTruncating(means[c]) / Shape.Channels);
+        }
+        if (IsBounded)
+        {
+            Array.Fill(means, T.CreateTruncating(centre));
         }
         Scale = spread > 0 ? Math.ScaleB(1, Math.Max(Math.ILogB(spread), typeof(T) == typeof(float) ? -120 : -1000)) : 1;
-        Centre(F);
-        Centre(U);
+        for (int c = 0; c < Shape.Channels; c++)
+        {
+            Start(c, Of(1 / Scale), Shift(c));
+        }
         return spread > 0;
     }
 
-    /// <summary>
-    /// Whether the solution is each channel's mean. Running sums of f along the axes give a p with Dᵀp = f, and samples lie
-    /// within 4 of their mean, so that p is inside the ball once the weight is this large.
-    /// </summary>
-    public bool IsFlattenedBy(double weight) =>
-        weight >= 4 * Math.Sqrt(Grid.Channels) * (Grid.Width * Spacing.X + Grid.Height * Spacing.Y + Grid.Depth * Spacing.Z);
-
-    public void WriteImage(ReadOnlySpan<T> image)
-    {
-        Backend.Upload(image, staging, Shape.Channels);
-        Centre(U);
-    }
-
-    public void ReadImage(Span<T> image)
+    /// <summary>Goes back to u = f and p = 0.</summary>
+    public void Restart()
     {
         for (int c = 0; c < Shape.Channels; c++)
         {
-            Transform(Channel(U, c), Channel(staging, c), Scale, means[c]);
+            Start(c, T.One, T.Zero);
         }
-        Backend.Download(staging, image, Shape.Channels);
     }
+
+    /// <summary>The mean distance of the samples from their common mean, in our units.</summary>
+    public double MeanDeviation()
+    {
+        double centre = means.Average(double.CreateTruncating), sum = 0;
+        for (int c = 0; c < Shape.Channels; c++)
+        {
+            sum += Backend.Sum(Plane, new Spread(Channel(F, c), Of((centre - double.CreateTruncating(means[c])) / Scale))).B;
+        }
+        return sum / Shape.Length;
+    }
+
+    public void WriteImage(ReadOnlySpan<T> image)
+    {
+        Backend.Upload(image, U, Packing);
+        for (int c = 0; c < Shape.Channels; c++)
+        {
+            Backend.Run(Plane, new Affine<T>(Channel(U, c), Channel(U, c), Of(1 / Scale), Shift(c)));
+        }
+    }
+
+    // The change of units rounds, and the bounds are a promise.
+    public void ReadImage(Span<T> image) =>
+        Backend.Download(U, image, Packing, new(Of(Scale), means, Of(Bounds.Lower), Of(Bounds.Upper)));
 
     /// <summary>
     /// Takes a vector field in the caller's units and layout: one interleaved image for each axis, slowest first.
@@ -87,62 +125,110 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         Backend.Clear(target);
         for (int axis = 0; axis < Math.Min(Shape.Rank, Grid.Axes); axis++)
         {
-            Backend.Upload(vectors.Slice(HostStart(axis), (int)Shape.Length), staging, Shape.Channels);
-            Backend.Run(Grid, new Import(staging, target, (Axis)axis, T.CreateTruncating(1 / Scale)));
+            Backend.Upload(vectors.Slice(HostStart(axis), (int)Shape.Length), Component(target, axis), Packing);
+            Backend.Run(Grid, new Import(Component(target, axis), (Axis)axis, Of(1 / Scale)));
         }
     }
 
-    /// <summary>Gives factor·flux in the caller's units and layout.</summary>
-    public void ReadVectors<TFlux>(TFlux flux, double factor, Span<T> vectors) where TFlux : unmanaged, IFlux<T>
+    /// <summary>Gives p in the caller's units and layout.</summary>
+    public void ReadDual(Span<T> p, double factor = 1) => Read(p, factor, axis => Component(P, axis));
+
+    /// <summary>Gives Du in the same way.</summary>
+    public void ReadGradient(Span<T> y) => Read(y, 1, axis => Stage(new ExportGradient(U, D, Staging, (Axis)axis)));
+
+    /// <summary>Gives factor·flux in the same way.</summary>
+    public void ReadVectors<TFlux>(TFlux flux, double factor, Span<T> vectors) where TFlux : unmanaged, IFlux<T> =>
+        Read(vectors, factor, axis => Stage(new Export<TFlux>(flux, Staging, axis)));
+
+    public Field<T> Component(Field<T> vectors, int axis) => vectors.Slice(axis * Grid.ImageLength, Grid.ImageLength);
+
+    public Field<T> Channel(Field<T> image, int c) => image.Slice(c * Plane.PlaneLength, Plane.PlaneLength);
+
+    private static T Of(double value) => T.CreateTruncating(value);
+
+    private void Read(Span<T> vectors, double factor, Func<int, Field<T>> component)
     {
         vectors[..(Math.Max(Shape.Rank - Grid.Axes, 0) * (int)Shape.Length)].Clear();
         for (int axis = 0; axis < Math.Min(Shape.Rank, Grid.Axes); axis++)
         {
-            Backend.Run(Grid, new Export<TFlux>(flux, staging, axis, T.CreateTruncating(factor * Scale)));
-            Backend.Download(staging, vectors.Slice(HostStart(axis), (int)Shape.Length), Shape.Channels);
+            Backend.Download(component(axis), vectors.Slice(HostStart(axis), (int)Shape.Length), Packing,
+                new(Of(factor * Scale), zeros, T.NegativeInfinity, T.PositiveInfinity));
         }
     }
+
+    private Field<T> Stage<TKernel>(TKernel export) where TKernel : unmanaged, IKernel<T>
+    {
+        Backend.Run(Grid, export);
+        return Staging;
+    }
+
+    private void Start(int c, T scale, T shift) => Backend.Run(Plane, new Rest(
+        Channel(F, c), Channel(U, c), Channel(P, c), Grid.ImageLength, Grid.Axes, scale, shift,
+        Of(ScaledBounds.Lower), Of(ScaledBounds.Upper)));
 
     private int HostStart(int axis) => (Shape.Rank - 1 - axis) * (int)Shape.Length;
 
-    private Field<T> Channel(Field<T> image, int c) => image.Slice(c * Shape.Pixels, Shape.Pixels);
+    private T Shift(int c) => Of(-double.CreateTruncating(means[c]) / Scale);
 
-    private void Centre(Field<T> target)
-    {
-        for (int c = 0; c < Shape.Channels; c++)
-        {
-            Transform(Channel(staging, c), Channel(target, c), 1 / Scale, -means[c] / Scale);
-        }
-    }
+    private double Scaled(double sample) => (sample - double.CreateTruncating(means[0])) / Scale;
 
-    private void Transform(Field<T> source, Field<T> target, double scale, double shift) =>
-        Backend.Run(Plane, new Affine<T>(source, target, T.CreateTruncating(scale), T.CreateTruncating(shift)));
-
-    /// <summary>The sum and the largest size of the samples' differences from the first. A NaN shows in the sum.</summary>
-    private readonly struct Spread(Field<T> plane, T first) : IKernel<T>
+    /// <summary>Brings one channel of f to our units, and sets its u and p.</summary>
+    private readonly struct Rest(Field<T> f, Field<T> u, Field<T> p, long stride, int axes, T scale, T shift, T lower, T upper)
+        : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
-            V difference = site.Load(plane) - V.Of(first);
+            V centred = V.MultiplyAdd(V.Of(scale), site.Load(f), V.Of(shift));
+            site.Store(f, 0, centred);
+            site.Store(u, 0, V.Min(V.Max(centred, V.Of(lower)), V.Of(upper)));
+            for (int axis = 0; axis < axes; axis++)
+            {
+                site.Store(p, 0, V.Zero, axis * stride);
+            }
+        }
+    }
+
+    /// <summary>The samples' differences from a value: their sum, which shows a NaN, and their sizes' sum and peak.</summary>
+    private readonly struct Spread(Field<T> plane, T origin) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            V difference = site.Load(plane) - V.Of(origin);
             site.Add(0, difference);
+            site.Add(1, V.Abs(difference));
             site.Raise(V.Abs(difference));
         }
     }
 
-    private readonly struct Import(Field<T> image, Field<T> vectors, Axis axis, T factor) : IKernel<T>
+    private readonly struct Import(Field<T> image, Axis axis, T factor) : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
             for (int c = 0; c < site.Channels; c++)
             {
-                site.Store(vectors, (int)axis * site.Channels + c, site.UnlessLast(axis, V.Of(factor) * site.Load(image, c)));
+                site.Store(image, c, site.UnlessLast(axis, V.Of(factor) * site.Load(image, c)));
             }
         }
     }
 
-    private readonly struct Export<TFlux>(TFlux flux, Field<T> image, int axis, T factor) : IKernel<T>
+    private readonly struct ExportGradient(Field<T> u, Differences<T> d, Field<T> image, Axis axis) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            for (int c = 0; c < site.Channels; c++)
+            {
+                var du = d.Gradient<V, S>(ref site, u, c);
+                V component = axis == Axis.X ? du.X : axis == Axis.Y ? du.Y : du.Z;
+                site.Store(image, c, component);
+            }
+        }
+    }
+
+    private readonly struct Export<TFlux>(TFlux flux, Field<T> image, int axis) : IKernel<T>
         where TFlux : unmanaged, IFlux<T>
     {
         [MethodImpl(AggressiveInlining)]
@@ -150,7 +236,7 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         {
             for (int c = 0; c < site.Channels; c++)
             {
-                site.Store(image, c, V.Of(factor) * flux.At<V, S>(ref site, axis * site.Channels + c, 0));
+                site.Store(image, c, flux.At<V, S>(ref site, axis * site.Channels + c, 0));
             }
         }
     }

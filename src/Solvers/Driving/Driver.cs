@@ -5,13 +5,20 @@ namespace GpuAdmm.Solvers;
 /// <param name="MaxIterations">The most steps to take.</param>
 internal readonly record struct Driver(double Tolerance, int MaxIterations)
 {
-    private const int LongestStride = 32;
-
     /// <summary>The usual steps between two tests, each of which costs a pass and a wait.</summary>
     public int Interval { get; init; } = 2;
 
     /// <summary>Later tests grow apart, to this share of the steps so far, unless the tolerance is in sight.</summary>
     public double Spread { get; init; }
+
+    /// <summary>The most steps between two tests.</summary>
+    public int LongestStride { get; init; } = 32;
+
+    /// <summary>The power of the steps by which the error is expected to fall after the first test; 0 if unknown.</summary>
+    public double FirstOrder { get; init; }
+
+    /// <summary>The factor by which the next descent is expected to be steeper than the last.</summary>
+    public double Steepening { get; init; } = 1;
 
     /// <summary>Between tests the penalty rises as the step's number to this power.</summary>
     public double Growth { get; init; }
@@ -28,6 +35,12 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
     /// <summary>A solve has stalled when this many steps, and as many as went before, bring no better error.</summary>
     public int Patience { get; init; } = 200;
 
+    /// <summary>The steps that another method has already taken. They count towards the limit, but steer nothing.</summary>
+    public int StepsBefore { get; init; }
+
+    /// <summary>Whether another method goes on if this one does not converge, so that the work is not done yet.</summary>
+    public bool IsProvisional { get; init; }
+
     public Report Run(IIteration iteration, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         var schedule = new PenaltySchedule(LargestChange, AdaptationBudget, Growth, Damping);
@@ -35,7 +48,7 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
         var (steps, bestStep, previous) = (0, 0, (Steps: 0, Error: 0.0));
         for (int stride = Interval; ;)
         {
-            for (int end = (int)Math.Min((long)steps + stride, MaxIterations); steps < end; steps++)
+            for (int end = (int)Math.Min((long)steps + stride, MaxIterations - StepsBefore); steps < end; steps++)
             {
                 cancellation.ThrowIfCancellationRequested();
                 schedule.BeforeStep(iteration, steps);
@@ -48,10 +61,12 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
             }
             worst = double.IsFinite(now.Error) ? Math.Max(worst, now.Error) : worst;
             var status = Judge(now, steps, bestStep);
-            progress?.Report(new(steps, now.Objective, now.Error, status is null ? Fraction(worst, best, steps) : 1));
+            int total = StepsBefore + steps;
+            bool done = IsProvisional ? status == Status.Converged : status is not null;
+            progress?.Report(new(total, now.Objective, now.Error, done ? 1 : Fraction(worst, best, total)));
             if (status is { } outcome)
             {
-                return now.ToReport(outcome, steps);
+                return now.ToReport(outcome, total);
             }
             schedule.AfterTest(iteration, now.PenaltyFactor);
             stride = NextStride(previous, (steps, now.Error));
@@ -59,10 +74,13 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
         }
     }
 
+    /// <summary>The step at which an error that falls as this power of the steps has shrunk by a factor.</summary>
+    public static double Forecast(int steps, double factor, double order) => steps * Math.Pow(factor, 1 / order);
+
     private Status? Judge(Measurement now, int steps, int bestStep) => now.Verdict
         ?? (double.IsNaN(now.Error) || double.IsNaN(now.Objective) ? Status.Diverged
         : now.Error <= Tolerance ? Status.Converged
-        : steps >= MaxIterations ? Status.IterationLimit
+        : StepsBefore + steps >= MaxIterations ? Status.IterationLimit
         : steps - bestStep > Math.Max(Patience, bestStep) ? Status.Stalled
         : null);
 
@@ -70,8 +88,9 @@ internal readonly record struct Driver(double Tolerance, int MaxIterations)
     private int NextStride((int Steps, double Error) before, (int Steps, double Error) now)
     {
         int usual = Math.Max(Interval, Math.Min((int)(Spread * now.Steps), LongestStride));
-        double descents = Math.Log(now.Error / Tolerance) / Math.Log(before.Error / now.Error);
-        double remaining = now.Steps * (Math.Pow((double)now.Steps / before.Steps, descents) - 1);
+        double order = before.Steps == 0 ? FirstOrder
+            : Math.Log(before.Error / now.Error) / Math.Log((double)now.Steps / before.Steps);
+        double remaining = Forecast(now.Steps, now.Error / Tolerance, Steepening * order) - now.Steps;
         return remaining > 0 && remaining < usual ? (int)Math.Ceiling(remaining) : usual;
     }
 

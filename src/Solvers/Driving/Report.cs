@@ -28,6 +28,15 @@ public sealed record Report
     /// <summary>The steps taken.</summary>
     public required int Iterations { get; init; }
 
+    /// <summary>How many of the steps were local steps, which come first.</summary>
+    public int LocalSteps { get; init; }
+
+    /// <summary>The algorithm that took a denoising's other steps; null if there were none, and for other problems.</summary>
+    public Algorithm? Algorithm { get; init; }
+
+    /// <summary>Whether a signal was solved directly, which counts as one step.</summary>
+    public bool IsDirect { get; init; }
+
     /// <summary>The objective at the result.</summary>
     public required double Objective { get; init; }
 

@@ -9,8 +9,25 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal static class ModelDenoising
 {
+    /// <summary>Takes the plan's own route first, and goes on from there if that was not enough.</summary>
     public static Report Run<T>(
-        ReadOnlySpan<T> input, Span<T> output, Shape shape, DenoiseOptions options, Device? device,
+        DenoisePlan<T> plan, ReadOnlySpan<T> input, Span<T> output, DenoiseOptions options, IProgress<SolveProgress>? progress,
+        CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var (shape, device) = (plan.Key.Shape, plan.Key.Device);
+        var (weight, noise) = options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, shape, options, cancellation);
+        weight *= options.Weight is null ? RofTerms<T>.Typical(options.PixelWeights.Span) : 1;
+        var report = plan.Start(input, weight, options) ? plan.Solve(options, progress, cancellation) : null;
+        if (report is not null)
+        {
+            plan.ReadImage(output);
+        }
+        report ??= Run(input, output, shape, options with { Weight = weight }, device, HeadStart<T>.Of(plan), progress, cancellation);
+        return report with { Weight = weight, NoiseLevel = noise, LocalSteps = plan.LocalSteps };
+    }
+
+    public static Report Run<T>(
+        ReadOnlySpan<T> input, Span<T> output, Shape shape, DenoiseOptions options, Device? device, HeadStart<T>? start,
         IProgress<SolveProgress>? progress, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -27,14 +44,16 @@ internal static class ModelDenoising
             var solved = Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
             return watch.Timed(solved with { Weight = 0, NoiseLevel = problem.Weight.NoiseLevel });
         }
-        return watch.Run(device, shape.Length, problem.Bytes, output, (backend, result) => method is not null
+        var report = watch.Run(device, shape.Length, problem.Bytes, output, (backend, result) => method is not null
             ? new Composition<T>(problem, backend).Denoise(method, result, watch)
             : new ModelBuilder<T>(problem, backend)
             {
                 Penalty = options.Penalty,
                 Adaptive = options.AdaptivePenalty,
                 Relaxation = options.Relaxation,
+                Start = start,
             }.Solve(result, watch));
+        return report with { Algorithm = method is null ? Algorithm.PrimalDual : options.Algorithm };
     }
 
     private static SolveOptions MethodOf<T>(DenoiseOptions options, Restoration<T> problem)

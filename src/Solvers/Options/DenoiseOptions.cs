@@ -5,8 +5,14 @@ namespace GpuAdmm;
 /// <summary>The options of denoising. The defaults need no tuning.</summary>
 public sealed record DenoiseOptions : RestoreOptions
 {
-    /// <summary>The algorithm; primal ADMM by default.</summary>
-    public Algorithm Algorithm { get; init => field = Require.Defined(value); }
+    private readonly Algorithm? named;
+
+    /// <summary>
+    /// The algorithm to run. Unset it reads <see cref="Algorithm.Primal"/>, and the solver takes the quickest route: local
+    /// steps, which hand over to primal ADMM where that pays, or a direct solve of a signal. Setting it, or the penalty, its
+    /// adaptation or the relaxation, runs that algorithm alone.
+    /// </summary>
+    public Algorithm Algorithm { get => named ?? Algorithm.Primal; init => named = Require.Defined(value); }
 
     /// <summary>The penalty ρ to start with. Null derives it from the weight and the image.</summary>
     public double? Penalty { get; init => field = value is { } given ? Require.Positive(given) : null; }
@@ -26,4 +32,8 @@ public sealed record DenoiseOptions : RestoreOptions
     /// <summary>Whether this is the ROF model and one of the four algorithms, which have kernels of their own.</summary>
     internal bool IsFused => Algorithm <= Algorithm.Swapped && Noise == Noise.Gaussian && Regularizer <= Regularizer.Anisotropic
         && PixelWeights.IsEmpty && double.IsInfinity(LowerBound) && double.IsInfinity(UpperBound);
+
+    /// <summary>Whether the route is left to the solver, and the model is one that local steps take.</summary>
+    internal bool IsAutomatic => named is null && Penalty is null && Relaxation is null && AdaptivePenalty
+        && Noise == Noise.Gaussian && Regularizer != Regularizer.Tgv && !PixelWeights.Span.Contains(0.0);
 }

@@ -33,16 +33,15 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
         Fill(input, crops, mosaic, pitch, noise);
         var regularizer = options.Regularizer == Regularizer.Anisotropic ? Regularizer.Anisotropic : Regularizer.Isotropic;
         var device = Device.Cpu with { Threads = 1 };
-        plan = new(new(device, mosaic, Algorithm.Primal, regularizer, options.SeparateChannels, Spacing.Of(options.Spacing)));
+        plan = new(new(device, mosaic, null, regularizer, options.SeparateChannels, Spacing.Of(options.Spacing)));
     }
 
     /// <summary>The estimated squared error at a weight, in units of σ² and up to a constant.</summary>
     [MethodImpl(AggressiveOptimization)]
     public double Risk(double weight, int steps, CancellationToken cancellation)
     {
-        DenoiseOptions trial = new() { Tolerance = 0, MaxIterations = steps };
-        plan.Start(noisier, Amplification * weight, trial);
-        plan.Solve(trial, null, cancellation);
+        plan.Start(noisier, Amplification * weight, new());
+        plan.Sketch(steps, cancellation);
         plan.ReadImage(result);
         double sum = 0, scale = 1 / sigma;
         for (int i = 0; i < result.Length; i++)

@@ -154,15 +154,15 @@ public class DeviceTests
     private sealed class Spoiled<T>(Backend<T> sound, T error, int soundUpTo) : Backend<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        public override void Download(Field<T> source, Span<T> target, int channels = 1)
+        public override void Download(Field<T> source, Span<T> target, Packing packing, Units<T>? units = null)
         {
-            sound.Download(source, target, channels);
+            sound.Download(source, target, packing, units);
             target[^1] += target.Length > soundUpTo ? error : T.Zero;
         }
 
         public override Field<T> Allocate(long length) => sound.Allocate(length);
-        public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) =>
-            sound.Upload(source, target, channels);
+        public override void Upload(ReadOnlySpan<T> source, Field<T> target, Packing packing) =>
+            sound.Upload(source, target, packing);
         public override void Clear(Field<T> field) => sound.Clear(field);
         public override void Run<TKernel>(Grid grid, TKernel kernel) => sound.Run(grid, kernel);
         public override Sums Sum<TKernel>(Grid grid, TKernel kernel) => sound.Sum(grid, kernel);

@@ -66,7 +66,7 @@ internal sealed class CpuPoisson<T, V>(Grid grid, Spacing spacing, NativeHeap he
             for (int part = 0; part < 2; part++)
             {
                 var half = spectrum.Half(task, part);
-                Produce<T, TSource> produce = new(source, channel, spectrum.Window(worker, half), spectrum.Pitch - width);
+                Produce<T, TSource> produce = new(source, channel, spectrum.Window(worker, half), spectrum.Pitch - grid.Pitch);
                 for (long row = half.FirstLine; row < half.EndLine; row += rows)
                 {
                     long end = Math.Min(row + rows, half.EndLine);
@@ -93,7 +93,7 @@ internal sealed class CpuPoisson<T, V>(Grid grid, Spacing spacing, NativeHeap he
             {
                 var half = spectrum.Half(task, part);
                 spectrum.GiveRows(worker, part);
-                Consume<T, TSink> consume = new(sink, channel, spectrum.Window(worker, half), spectrum.Pitch - grid.Width);
+                Consume<T, TSink> consume = new(sink, channel, spectrum.Window(worker, half), spectrum.Pitch - grid.Pitch);
                 half.Apply<T, V, Consume<T, TSink>>(grid, consume);
             }
         }

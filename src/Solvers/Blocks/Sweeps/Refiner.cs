@@ -45,11 +45,10 @@ internal sealed class Refiner<T>(
         rof.Load(buffers.Image(block));
         last.ReadImage(block, buffers.Image(block), block);
         rof.WriteImage(buffers.Image(block));
-        rof.WriteVectors(buffers.Dual(block), algorithm.Seed);
+        rof.WriteVectors(buffers.Dual(block), rof.P);
         algorithm.Weight = Math.Min(manifest.Choice.Weight / rof.Scale, Unit * Most);
         (algorithm.Rho, algorithm.Relaxation) = (record.Penalty, Options.Relaxation ?? Relaxation);
-        rof.Backend.Run(rof.Grid, new AddGradient(rof.U, algorithm.Seed, rof.D, T.CreateTruncating(algorithm.Rho)));
-        algorithm.Start();
+        algorithm.StartFromDual();
 
         Driver driver = new(Allowance / problem.Shape.Pixels, Options.MaxIterations - record.Steps)
         {
@@ -90,22 +89,9 @@ internal sealed class Refiner<T>(
             backend = null;
             backend = new(device.Open<T>());
             backend.Reserve(DenoisePlan<T>.Bytes(shape, Options.Algorithm) / Unsafe.SizeOf<T>());
-            rof = new(backend, shape, Options.SeparateChannels, problem.Spacing);
+            rof = new(backend, shape, Grid.Of(shape, Options.SeparateChannels), problem.Spacing);
             algorithm = RofAlgorithm<T>.Create(Options.Algorithm, Options.Regularizer, rof);
         }
         backend.Seams = new(Held: problem.SeamsOf(block).After);
-    }
-
-    /// <summary>z = p + ρDu, which is the state with y = Du.</summary>
-    private readonly struct AddGradient(Field<T> u, Field<T> z, Differences<T> d, T rho) : IKernel<T>
-    {
-        [MethodImpl(AggressiveInlining)]
-        void IKernel<T>.Apply<V, S>(ref S site)
-        {
-            for (int c = 0; c < site.Channels; c++)
-            {
-                Vec<T, V>.Load(ref site, z, c).Plus(V.Of(rho), d.Gradient<V, S>(ref site, u, c)).Store(ref site, z, c);
-            }
-        }
     }
 }

@@ -12,10 +12,11 @@ internal sealed class SeamedBackend<T>(Backend<T> inner) : Backend<T> where T : 
 
     public override Field<T> Allocate(long length) => inner.Allocate(length);
 
-    public override void Upload(ReadOnlySpan<T> source, Field<T> target, int channels = 1) =>
-        inner.Upload(source, target, channels);
+    public override void Upload(ReadOnlySpan<T> source, Field<T> target, Packing packing) =>
+        inner.Upload(source, target, packing);
 
-    public override void Download(Field<T> source, Span<T> target, int channels = 1) => inner.Download(source, target, channels);
+    public override void Download(Field<T> source, Span<T> target, Packing packing, Units<T>? units = null) =>
+        inner.Download(source, target, packing, units);
 
     public override void Clear(Field<T> field) => inner.Clear(field);
 

@@ -21,7 +21,7 @@ internal sealed class WindowSolver<T>(BlockProblem<T> problem, Manifest manifest
         Effort effort = default;
         if (plan.Start(buffers.Image(window), manifest.Choice.Weight, options))
         {
-            effort = new(plan.Solve(options, null, cancellation).Iterations, plan.Penalty);
+            effort = new(plan.Solve(options, null, cancellation)!.Iterations, plan.Penalty);
             plan.ReadImage(buffers.Image(window));
             plan.ReadDual(buffers.Dual(window));
         }

@@ -7,9 +7,7 @@ namespace GpuAdmm.Solvers;
 internal sealed class DualAdmm<T, TNorm>(RofProblem<T> problem) : RofAlgorithm<T>(problem)
     where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
 {
-    private readonly Field<T> p = problem.NewVectorField(), s = problem.NewVectorField();
-
-    public override Field<T> Seed => p;
+    private readonly Field<T> p = problem.P, s = problem.NewVectorField();
 
     public override Certificate Certify() => Certify<TNorm, StoredFlux<T>>(new(p));
 

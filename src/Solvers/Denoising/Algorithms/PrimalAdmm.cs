@@ -8,12 +8,10 @@ namespace GpuAdmm.Solvers;
 internal sealed class PrimalAdmm<T, TNorm>(RofProblem<T> problem) : RofAlgorithm<T>(problem)
     where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
 {
-    private readonly Field<T> z = problem.NewVectorField(), limits = problem.Backend.Allocate(problem.Grid.Sites);
+    private readonly Field<T> z = problem.P, limits = problem.Backend.Allocate(problem.Grid.PlaneLength);
 
     // A step's last pass waits for the next step's first, so that the two read z from memory once.
     private Update? pending;
-
-    public override Field<T> Seed => z;
 
     public override Certificate Certify() => Certify<TNorm, Multiplier>(Settle());
 

@@ -8,9 +8,7 @@ namespace GpuAdmm.Solvers;
 internal sealed class PrimalDual<T, TNorm>(RofProblem<T> problem) : RofAlgorithm<T>(problem)
     where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
 {
-    private readonly Field<T> p = problem.NewVectorField(), before = problem.NewVectorField(), delta = problem.NewImage();
-
-    public override Field<T> Seed => p;
+    private readonly Field<T> p = problem.P, before = problem.NewVectorField(), delta = problem.NewImage();
 
     public override Certificate Certify() => Certify<TNorm, StoredFlux<T>>(new(p));
 
@@ -29,7 +27,7 @@ internal sealed class PrimalDual<T, TNorm>(RofProblem<T> problem) : RofAlgorithm
     {
         double theta = Rho / LastRho, extra = Relaxation - 1;
         Residual residual = new(Problem.F, Problem.U, new(Of(-1 - theta), p, Of(theta), before), Problem.D);
-        Problem.Poisson.Solve(Rho, residual, new Move(Problem.U, delta));
+        Poisson.Solve(Rho, residual, new Move(Problem.U, delta));
         Blend<T> kept = new(Of(1 + extra * theta), p, Of(-extra * theta), before);
         Run(new Update(Problem.U, delta, kept, p, before, Problem.D, Of(Rho), Of(extra * Rho), Of(Weight)));
     }

@@ -16,10 +16,9 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
 
     public double Weight { get; set; }
 
-    /// <summary>A vector field of the state, where <see cref="Start"/> expects z.</summary>
-    public abstract Field<T> Seed { get; }
-
     protected RofProblem<T> Problem => problem;
+
+    protected PoissonSolver<T> Poisson { get; } = problem.Backend.PlanPoisson(problem.Grid, problem.Spacing);
 
     /// <summary>The penalty that the state was made with.</summary>
     protected double LastRho { get; private set; }
@@ -29,10 +28,14 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
             ? Create<Anisotropic<T>>(algorithm, problem)
             : Create<Isotropic<T>>(algorithm, problem);
 
-    /// <summary>The matched start, z = ρDu.</summary>
-    public void SeedFromImage() => Run(new ScaledGradient(problem.U, Seed, problem.D, Of(Rho)));
+    /// <summary>Makes the state with y = Du from the problem's u and p. With p = 0 it is the matched start.</summary>
+    public void StartFromDual()
+    {
+        Run(new AddGradient<T>(problem.U, problem.P, problem.D, Of(Rho)));
+        Start();
+    }
 
-    /// <summary>Makes the state from u and the z in <see cref="Seed"/>.</summary>
+    /// <summary>Makes the state from u, and from the z that the problem holds in place of p.</summary>
     public void Start()
     {
         LastRho = Rho;
@@ -64,12 +67,12 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
 
     /// <summary>u = S(f + Dᵀq), found as a correction to u so that single precision loses nothing in the solve.</summary>
     protected void SolveForImage<TFlux>(TFlux q) where TFlux : unmanaged, IFlux<T> =>
-        problem.Poisson.Solve(Rho, ResidualOf(q), new AddTo<T>(problem.U));
+        Poisson.Solve(Rho, ResidualOf(q), new AddTo<T>(problem.U));
 
     /// <summary>The same, fused with a kernel that comes first.</summary>
     protected void SolveForImage<TKernel, TFlux>(TKernel first, TFlux q)
         where TKernel : unmanaged, IKernel<T> where TFlux : unmanaged, IFlux<T> =>
-        problem.Poisson.SolveAfter(problem.Backend, problem.Grid, first, Rho, ResidualOf(q), new AddTo<T>(problem.U));
+        Poisson.SolveAfter(problem.Backend, problem.Grid, first, Rho, ResidualOf(q), new AddTo<T>(problem.U));
 
     protected Certificate Certify<TNorm, TDual>(TDual p) where TNorm : struct, INorm<T> where TDual : unmanaged, IFlux<T> =>
         Certificate.Of(problem.Backend.Sum(
@@ -79,7 +82,8 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
     protected void ReadSplit(Field<T> a, Field<T> b, Span<T> y)
     {
         spare ??= problem.NewVectorField();
-        Run(new ScaledGradient(problem.U, spare.Value, problem.D, Of(LastRho)));
+        problem.Backend.Clear(spare.Value);
+        Run(new AddGradient<T>(problem.U, spare.Value, problem.D, Of(LastRho)));
         problem.ReadVectors(new Offset(spare.Value, new(T.One, a, -T.One, b)), 1 / LastRho, y);
     }
 
@@ -109,16 +113,18 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
         [MethodImpl(AggressiveInlining)]
         V ISource<T>.Value<V, S>(ref S site, int c) => d.AddDefect(ref site, site.Load(f, c) - site.Load(u, c), q, rho, u, c);
     }
+}
 
-    private readonly struct ScaledGradient(Field<T> u, Field<T> z, Differences<T> d, T rho) : IKernel<T>
+/// <summary>z += ρDu.</summary>
+internal readonly struct AddGradient<T>(Field<T> u, Field<T> z, Differences<T> d, T rho) : IKernel<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    [MethodImpl(AggressiveInlining)]
+    void IKernel<T>.Apply<V, S>(ref S site)
     {
-        [MethodImpl(AggressiveInlining)]
-        void IKernel<T>.Apply<V, S>(ref S site)
+        for (int c = 0; c < site.Channels; c++)
         {
-            for (int c = 0; c < site.Channels; c++)
-            {
-                (V.Of(rho) * d.Gradient<V, S>(ref site, u, c)).Store(ref site, z, c);
-            }
+            Vec<T, V>.Load(ref site, z, c).Plus(V.Of(rho), d.Gradient<V, S>(ref site, u, c)).Store(ref site, z, c);
         }
     }
 }

@@ -8,9 +8,7 @@ namespace GpuAdmm.Solvers;
 internal sealed class SwappedAdmm<T, TNorm>(RofProblem<T> problem) : RofAlgorithm<T>(problem)
     where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
 {
-    private readonly Field<T> p = problem.NewVectorField(), mapped = problem.NewVectorField();
-
-    public override Field<T> Seed => p;
+    private readonly Field<T> p = problem.P, mapped = problem.NewVectorField();
 
     public override Certificate Certify() => Certify<TNorm, StoredFlux<T>>(new(mapped));
 

@@ -41,9 +41,18 @@ internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> we
         : fit == Fit.Exact ? V.IfLess(V.Zero, weight.At<V, S>(ref site, channel), data.At<V, S>(ref site, channel), t)
         : t);
 
-    /// <summary>The z that minimises h(z) + slope·z, which gives the conjugate h*(−slope). Both bounds must be finite.</summary>
+    /// <summary>The Fenchel gap h(u) + h*(−slope) + slope·u, given h(u).</summary>
     [MethodImpl(AggressiveInlining)]
-    public V Lowest<V, S>(ref S site, int channel, V slope) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
+    public V Gap<V, S>(ref S site, int channel, V u, V value, V slope)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
+    {
+        V lowest = Lowest(ref site, channel, slope);
+        return V.MultiplyAdd(slope, u - lowest, value - Value(ref site, channel, lowest));
+    }
+
+    /// <summary>The z that minimises h(z) + slope·z. Unless h is strongly convex, both bounds must be finite.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private V Lowest<V, S>(ref S site, int channel, V slope) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
     {
         V f = data.At<V, S>(ref site, channel), c = weight.At<V, S>(ref site, channel);
         V downhill = V.IfLess(slope, V.Zero, V.Of(upper), V.Of(lower));

@@ -20,6 +20,9 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
     /// <summary>Marks, with a value above 0, the samples of the image that are held at 0.</summary>
     public T[] Zeros { get; init; } = [];
 
+    /// <summary>Where a model that sees the image directly goes on from; null to start from the data.</summary>
+    public HeadStart<T>? Start { get; init; }
+
     /// <summary>Solves a model that sees the image directly.</summary>
     public Report Solve(Span<T> output, Watch watch)
     {
@@ -33,8 +36,12 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
         var (data, force) = (backend.Allocate(observation.Data, problem.Shape.Channels), backend.Allocate(problem.Shape.Length));
         var direct = new DataTerm<T>(backend, null, problem.Loss(backend, data, lower, upper), force, adds: false, DataPenalty());
         var metric = new PoissonMetric<T>(backend, problem.Grid, problem.Spacing);
-        return Run(new(problem.Grid, Roughness(), null, direct, force, metric) { IsCertified = certified },
-            x => direct.Constrain(data, x), output, watch);
+        var roughness = Roughness();
+        return Run(new(problem.Grid, roughness, null, direct, force, metric) { IsCertified = certified }, x =>
+        {
+            direct.Constrain(data, x);
+            Start?.Apply(problem, backend, x, roughness, direct);
+        }, output, watch);
     }
 
     /// <summary>
@@ -72,6 +79,7 @@ internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend
             Interval = 8,
             LargestChange = Adaptive ? 3 : 1,
             Patience = 1000,
+            StepsBefore = Start?.Steps ?? 0,
         };
         var report = driver.Run(iteration, watch.Scaled(problem.Observation.ObjectiveUnit), watch.Cancellation);
         return problem.Finish(report, backend, iteration.Result, output);

@@ -134,9 +134,9 @@ internal sealed class ModelIteration<T> : IIteration where T : unmanaged, IFloat
             {
                 V u = site.Load(image, channel);
                 V slope = pull.D.Adjoint<V, S, StoredFlux<T>>(ref site, new(pull.Flux), channel);
-                V lowest = loss.Lowest(ref site, channel, slope), value = loss.Value(ref site, channel, u);
+                V value = loss.Value(ref site, channel, u);
                 site.Add(0, value);
-                site.Add(1, V.MultiplyAdd(slope, u - lowest, value - loss.Value(ref site, channel, lowest)));
+                site.Add(1, loss.Gap(ref site, channel, u, value, slope));
             }
         }
     }

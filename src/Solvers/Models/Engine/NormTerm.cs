@@ -27,11 +27,9 @@ internal sealed class NormTerm<T, TNorm, TDerivative>(
         TDerivative b, Field<T> p, Field<T> flux, double weight, double threshold, double penalty, Stride<T> stride)
         : IKernel<T>
     {
-        private readonly T w = T.CreateTruncating(weight), delta = T.CreateTruncating(threshold);
-        private readonly T rho = T.CreateTruncating(penalty);
+        private readonly T w = T.CreateTruncating(weight), rho = T.CreateTruncating(penalty);
         private readonly T damping = T.CreateTruncating(1 / (1 + penalty * threshold / weight));
-        private readonly T curvature = T.CreateTruncating(threshold > 0 ? 0.5 / threshold : 0);
-        private readonly T dualCurvature = T.CreateTruncating(0.5 * threshold / weight);
+        private readonly HuberTerm<T> huber = new(weight, threshold);
 
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
@@ -59,7 +57,7 @@ internal sealed class NormTerm<T, TNorm, TDerivative>(
                     if (stride.Measuring != 0)
                     {
                         size = TNorm.Tally(bx, size, site.HasDepth);
-                        conjugate = next.AddDot(V.Of(dualCurvature) * next - bx, conjugate, site.HasDepth);
+                        conjugate = huber.AddConjugate(next, bx, conjugate, site.HasDepth);
                         squares = bx.AddDot(bx, squares, site.HasDepth);
                     }
                 }
@@ -67,8 +65,7 @@ internal sealed class NormTerm<T, TNorm, TDerivative>(
             if (stride.Measuring != 0)
             {
                 site.Add(2, squares);
-                V norm = TNorm.Norm(size), inner = V.Min(norm, V.Of(delta));
-                V value = V.Of(w) * V.MultiplyAdd(V.Of(curvature) * inner, inner, norm - inner);
+                V value = huber.Value(TNorm.Norm(size));
                 site.Add(0, value);
                 site.Add(1, value + conjugate);
             }

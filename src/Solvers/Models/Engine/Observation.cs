@@ -8,6 +8,9 @@ namespace GpuAdmm.Solvers.Models;
 /// </summary>
 internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>The spread is this multiple of the mean distance from the mean.</summary>
+    public const double SpreadPerDeviation = 4;
+
     /// <param name="input">The samples, channels last.</param>
     /// <param name="shape">Their shape.</param>
     /// <param name="fit">How the result is held to them.</param>
@@ -45,7 +48,7 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
             deviation += IsKnown(i) ? Math.Abs(double.CreateTruncating(input[i]) - mean) : 0;
         }
         Offset = centre && fit != Fit.Poisson ? mean : 0;
-        Scale = deviation > 0 ? 4 * deviation / count : mean != 0 ? Math.Abs(mean) : 1;
+        Scale = deviation > 0 ? SpreadPerDeviation * deviation / count : mean != 0 ? Math.Abs(mean) : 1;
         for (int i = 0; i < input.Length; i++)
         {
             Data[i] = T.CreateTruncating(Normalised(IsKnown(i) ? double.CreateTruncating(input[i]) : mean));
@@ -89,14 +92,15 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     public double ObjectiveUnit => Fit == Fit.Gaussian ? Scale * Scale : Scale;
 
     /// <summary>A weight for each sample, from those of the pixels and a mask over the pixels or the samples.</summary>
-    public static T[] Weigh(Shape shape, ReadOnlySpan<double> pixelWeights, ReadOnlySpan<bool> missing = default)
+    [MethodImpl(AggressiveOptimization)]
+    public static T[] Weigh(Shape shape, ReadOnlySpan<double> pixelWeights, ReadOnlySpan<bool> missing = default, double unit = 1)
     {
         var weights = new T[pixelWeights.IsEmpty && missing.IsEmpty ? 0 : shape.Length];
         for (int i = 0; i < weights.Length; i++)
         {
             int pixel = i / shape.Channels;
             bool lost = !missing.IsEmpty && missing[missing.Length == weights.Length ? i : pixel];
-            weights[i] = lost ? T.Zero : pixelWeights.IsEmpty ? T.One : T.CreateTruncating(pixelWeights[pixel]);
+            weights[i] = lost ? T.Zero : pixelWeights.IsEmpty ? T.One : T.CreateTruncating(pixelWeights[pixel] / unit);
         }
         return weights;
     }

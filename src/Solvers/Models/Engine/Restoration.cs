@@ -28,8 +28,8 @@ internal sealed record Restoration<T>(Observation<T> Observation, Shape Shape, R
     public double NormalWeight => Math.Max(Weight.Weight * Scale / Observation.ObjectiveUnit, 1e-12);
 
     /// <summary>Huber's threshold, or 0 for the other regularisers.</summary>
-    public double Threshold =>
-        Options.Regularizer != Regularizer.Huber ? 0 : Options.HuberThreshold / Scale ?? 0.01 / Spacing.Finest(Grid);
+    public double Threshold => Options.Regularizer != Regularizer.Huber ? 0
+        : Options.HuberThreshold / Scale ?? HuberTerm<T>.UsualThreshold(Spacing, Grid);
 
     public bool IsLeastSquares => Observation is { Fit: Fit.Gaussian, Weights: [] }
         && double.IsInfinity(Options.LowerBound) && double.IsInfinity(Options.UpperBound);
