@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace GpuAdmm.Imaging;
 
@@ -9,34 +10,70 @@ namespace GpuAdmm.Imaging;
 /// </summary>
 internal static class PictureSamples
 {
+    // The samples converted at once. Those left over are padded to a whole step.
+    private const int Step = 8;
+
     public static bool Serves(SampleType type) => type is SampleType.UInt8 or SampleType.UInt16;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Decode(ReadOnlySpan<byte> stored, int size, float white, Span<float> real)
     {
-        ReadOnlySpan<ushort> words = MemoryMarshal.Cast<byte, ushort>(stored);
-        for (int i = 0; i * size < stored.Length; i++)
+        for (; stored.Length >= Step * size; stored = stored[(Step * size)..], real = real[Step..])
         {
-            real[i] = (size == 1 ? stored[i] : words[i]) / white;
+            Vector128<ushort> levels = size == 1
+                ? Vector128.WidenLower(Vector128.CreateScalar(MemoryMarshal.Read<ulong>(stored)).AsByte())
+                : Vector128.Create(stored).AsUInt16();
+            (Vector128.ConvertToSingle(Vector128.WidenLower(levels).AsInt32()) / white).CopyTo(real);
+            (Vector128.ConvertToSingle(Vector128.WidenUpper(levels).AsInt32()) / white).CopyTo(real[(Step / 2)..]);
+        }
+        if (!stored.IsEmpty)
+        {
+            Span<byte> padded = stackalloc byte[Step * sizeof(ushort)];
+            Span<float> decoded = stackalloc float[Step];
+            stored.CopyTo(padded);
+            Decode(padded[..(Step * size)], size, white, decoded);
+            decoded[..(stored.Length / size)].CopyTo(real);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Encode(ReadOnlySpan<float> real, float white, Span<byte> stored, int size)
     {
-        int saturated = 0;
-        for (int i = 0; i < real.Length; i++)
+        Vector128<int> saturated = Vector128<int>.Zero;
+        Vector128<float> whites = Vector128.Create(white);
+        for (; real.Length >= Step; real = real[Step..], stored = stored[(Step * size)..])
         {
-            float level = MathF.Round(real[i] * white);
-            if (!(level >= 0 && level <= white))
+            Vector128<ushort> levels = Vector128.Narrow(
+                Quantize(Vector128.Create(real), whites, ref saturated),
+                Quantize(Vector128.Create(real[(Step / 2)..]), whites, ref saturated));
+            if (size == 1)
             {
-                level = level > 0 ? white : 0;
-                saturated++;
+                MemoryMarshal.Write(stored, Vector128.Narrow(levels, levels).AsUInt64().ToScalar());
             }
-            int sample = float.ConvertToIntegerNative<int>(level);
-            stored[i * size + size - 1] = (byte)(sample >> 8);
-            stored[i * size] = (byte)sample;
+            else
+            {
+                levels.AsByte().CopyTo(stored);
+            }
         }
-        return saturated;
+        int count = Vector128.Sum(saturated);
+        if (!real.IsEmpty)
+        {
+            Span<float> padded = stackalloc float[Step];
+            Span<byte> encoded = stackalloc byte[Step * sizeof(ushort)];
+            real.CopyTo(padded);
+            count += Encode(padded, white, encoded, size);
+            encoded[..(real.Length * size)].CopyTo(stored);
+        }
+        return count;
+    }
+
+    /// <summary>Rounds, and counts in each lane the samples out of range. NaN is one of them, and becomes 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<uint> Quantize(Vector128<float> real, Vector128<float> white, ref Vector128<int> saturated)
+    {
+        Vector128<float> level = Vector128.Round(real * white);
+        Vector128<float> clipped = Vector128.MinNative(level & Vector128.GreaterThan(level, Vector128<float>.Zero), white);
+        saturated -= ~Vector128.Equals(level, clipped).AsInt32();
+        return Vector128.ConvertToInt32Native(clipped).AsUInt32();
     }
 }
