@@ -51,6 +51,12 @@ public sealed class Raster
 
     internal RasterInfo Info { get; }
 
+    /// <summary>The rows in all the slices of one frame.</summary>
+    internal int FrameRows => Info.Stack.Depth * Info.Height;
+
+    /// <summary>The samples in one row of a frame.</summary>
+    internal int RowLength => Info.Width * Info.Channels;
+
     /// <summary>A raster of one frame that holds a copy of the samples, in their own type.</summary>
     /// <typeparam name="T">An integer of 8 to 64 bits, or a half, single or double float.</typeparam>
     /// <param name="samples">Row-major samples, with channels last.</param>
@@ -97,10 +103,7 @@ public sealed class Raster
             Transparency.CopyFrame(this, frame, samples);
             return;
         }
-        for (int row = 0, length = Info.Width * Info.Channels; row < samples.Length / length; row++)
-        {
-            Info.Scale.Decode(FrameRow(frame, row), samples.Slice(row * length, length));
-        }
+        DecodeRows(frame, 0, FrameRows, samples);
     }
 
     /// <summary>
@@ -115,16 +118,7 @@ public sealed class Raster
     {
         CheckFrame(frame);
         CheckLength(samples.Length, Shape, nameof(samples));
-        if (HasAlpha)
-        {
-            return Transparency.SetFrame(this, frame, samples);
-        }
-        int saturated = 0;
-        for (int row = 0, length = Info.Width * Info.Channels; row < samples.Length / length; row++)
-        {
-            saturated += Info.Scale.Encode(samples.Slice(row * length, length), FrameRow(frame, row), update: true);
-        }
-        return saturated;
+        return HasAlpha ? Transparency.SetFrame(this, frame, samples) : EncodeRows(frame, 0, FrameRows, samples);
     }
 
     /// <summary>
@@ -146,6 +140,30 @@ public sealed class Raster
             Metadata = new() { Icc = shape.Channels == Info.Channels ? Info.Metadata.Icc : null, Source = Info.Metadata.Source },
         });
 
+    /// <summary>Part of <see cref="CopyFrame"/>, for a raster without alpha. The samples start at the top row.</summary>
+    internal void DecodeRows<T>(int frame, int top, int rows, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int row = 0; row < rows; row++)
+        {
+            Info.Scale.Decode(FrameRow(frame, top + row), samples.Slice(row * RowLength, RowLength));
+        }
+    }
+
+    /// <summary>Part of <see cref="SetFrame"/>, for a raster without alpha. The samples start at the top row.</summary>
+    internal int EncodeRows<T>(int frame, int top, int rows, ReadOnlySpan<T> samples)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int saturated = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            saturated += Info.Scale.Encode(samples.Slice(row * RowLength, RowLength), FrameRow(frame, top + row), update: true);
+        }
+        return saturated;
+    }
+
+    /// <summary>Keeps the samples in place until the handle is freed.</summary>
+    internal GCHandle Pin() => GCHandle.Alloc(storage, GCHandleType.Pinned);
+
     /// <summary>The same samples under another description of the same size.</summary>
     internal Raster With(RasterInfo info) => new(info, storage);
 
@@ -156,6 +174,7 @@ public sealed class Raster
     internal Span<byte> FrameRow(int frame, int row) =>
         Row((long)Info.Stack.Plane(frame, row / Info.Height) * Info.Height + row % Info.Height);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Span<byte> Bytes(long offset, int length)
     {
         if (offset < 0 || length < 0 || offset > 8L * storage.Length - length)

@@ -28,4 +28,7 @@ public sealed record ReadOptions
     /// three-dimensional array is a volume. Other formats name their own channels and ignore it.
     /// </summary>
     public int? ChannelAxis { get; init; }
+
+    /// <summary>The most threads that decode the file. The result does not depend on it.</summary>
+    internal int Threads { get; init; } = 1;
 }

@@ -14,4 +14,7 @@ public sealed record WriteOptions
             field = value;
         }
     } = 95;
+
+    /// <summary>The most threads that encode the file. The result does not depend on it.</summary>
+    internal int Threads { get; init; } = 1;
 }

@@ -32,11 +32,11 @@ internal static class Rasters
     }
 
     /// <summary>The file that <see cref="ImageFile.Write"/> would make, without the disk.</summary>
-    public static byte[] Encode(this Raster raster, string extension)
+    public static byte[] Encode(this Raster raster, string extension, int threads = 1)
     {
         var plan = new WritePlan("memory" + extension, raster.Info);
         using var stream = new MemoryStream();
-        plan.Format.Write(stream, plan.Apply(raster), new(), default);
+        plan.Format.Write(stream, plan.Apply(raster), new() { Threads = threads }, default);
         return stream.ToArray();
     }
 
