@@ -12,6 +12,7 @@ internal sealed class RasterReader : IDisposable
     private readonly string path;
     private readonly Stream stream;
     private readonly Decoder decoder;
+    private readonly int threads;
     private byte[] scratch = [];
 
     private RasterReader(string path, Stream stream, ReadOptions options)
@@ -19,7 +20,7 @@ internal sealed class RasterReader : IDisposable
         FileFormat format = FileFormat.Recognize(stream) ?? throw new InvalidDataException(stream.Length == 0
             ? "the file is empty."
             : "this is not a PNG, JPEG, TIFF, BMP, WebP, PGM/PPM or .npy file.");
-        (this.path, this.stream, decoder) = (path, stream, format.Open(stream, options));
+        (this.path, this.stream, threads, decoder) = (path, stream, options.Threads, format.Open(stream, options));
         Info = decoder.Info with
         {
             Metadata = decoder.Info.Metadata with { Source = (format, Path.GetExtension(path).ToLowerInvariant()) },
@@ -80,7 +81,7 @@ internal sealed class RasterReader : IDisposable
             CheckMemory();
             var raster = new Raster(Info);
             decoder.Read(raster, cancellationToken);
-            return Orientation.Upright(raster);
+            return Orientation.Upright(raster, threads);
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
         {
