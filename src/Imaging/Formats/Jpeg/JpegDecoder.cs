@@ -12,14 +12,15 @@ internal sealed class JpegDecoder : Decoder
     private const int MaxScans = 500;
 
     private readonly byte[] file;
+    private readonly int threads;
     private readonly List<JpegSegment> segments;
 
     // Three bytes for each component: its name, its horizontal and vertical sampling factors, and its table.
     private readonly byte[] components;
 
-    public JpegDecoder(byte[] file)
+    public JpegDecoder(byte[] file, int threads = 1)
     {
-        (this.file, segments) = (file, JpegSegment.ReadAll(file));
+        (this.file, this.threads, segments) = (file, threads, JpegSegment.ReadAll(file));
         if (segments.FindAll(segment => segment.IsStartOfFrame) is not [{ Data.Length: >= 6 } frame]
             || segments.FindAll(segment => segment.Marker == JpegSegment.StartOfScan).Count is 0 or > MaxScans)
         {
@@ -45,7 +46,7 @@ internal sealed class JpegDecoder : Decoder
 
     public override RasterInfo Info { get; }
 
-    // ImageSharp's picture, and the 16-bit coefficients of a progressive file.
+    // The 16-bit coefficients of a progressive file, and ImageSharp's picture where the raster cannot serve as that.
     public override long WorkingBytes => 3 * Info.Bytes;
 
     // Adobe's segment, saying that the components need no conversion.
@@ -63,13 +64,13 @@ internal sealed class JpegDecoder : Decoder
         foreach (JpegSegment segment in segments.FindAll(segment => segment.Marker >= JpegSegment.Jfif))
         {
             bare.Write(file, next, segment.Position - next);
-            next = segment.Position + 4 + segment.Data.Length;
+            next = segment.End;
         }
         bare.Write(file.AsSpan(next));
         ImageSharpCodec.Decode(new Sharp.JpegDecoder { IgnoreMetadata = true }, bare, raster, "JPEG", cancellationToken);
         if (Info.Channels == 3 && !IsRgb())
         {
-            YCbCr.ToRgb(raster, Subsampling(1), Subsampling(2), cancellationToken);
+            YCbCr.ToRgb(raster, Subsampling(1), Subsampling(2), threads, cancellationToken);
         }
     }
 

@@ -5,13 +5,16 @@ namespace GpuAdmm.Imaging;
 /// <summary>A marker of a JPEG file, with its place in the file and the data that its length covers.</summary>
 internal sealed record JpegSegment(byte Marker, int Position, ReadOnlyMemory<byte> Data)
 {
-    public const byte StartOfScan = 0xDA, EndOfImage = 0xD9;
+    public const byte FirstRestart = 0xD0, StartOfImage = 0xD8, EndOfImage = 0xD9, StartOfScan = 0xDA, RestartInterval = 0xDD;
 
     public const byte Jfif = 0xE0, App1 = 0xE1, App2 = 0xE2, Iptc = 0xED, Adobe = 0xEE, Comment = 0xFE;
 
     public const int MaxLength = ushort.MaxValue - 2;
 
     private const int MaxSegments = 1 << 16;
+
+    /// <summary>The place of the first byte after the data.</summary>
+    public int End => Position + 4 + Data.Length;
 
     public bool IsStartOfFrame => Marker is >= 0xC0 and <= 0xCF and not (0xC4 or 0xC8 or 0xCC);
 
@@ -36,7 +39,7 @@ internal sealed record JpegSegment(byte Marker, int Position, ReadOnlyMemory<byt
                 return segments;
             }
             // An escaped 0xFF in a scan, padding, and the markers that have no length.
-            if (marker is 0 or 1 or 0xFF or (>= 0xD0 and <= 0xD8))
+            if (marker is 0 or 1 or 0xFF or (>= FirstRestart and <= StartOfImage))
             {
                 continue;
             }

@@ -1,4 +1,7 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace GpuAdmm.Imaging;
 
@@ -9,73 +12,117 @@ namespace GpuAdmm.Imaging;
 internal static class YCbCr
 {
     /// <summary>Converts in place. Each chroma value arrives repeated over as many columns and rows as its step.</summary>
-    public static void ToRgb(Raster raster, (int X, int Y) blueStep, (int X, int Y) redStep, CancellationToken cancellationToken)
+    public static void ToRgb(
+        Raster raster, (int X, int Y) blueStep, (int X, int Y) redStep, int threads, CancellationToken cancellationToken)
     {
-        Chroma? blue = Chroma.Extract(raster, 1, blueStep), red = Chroma.Extract(raster, 2, redStep);
-        for (int y = 0; y < raster.Info.Height; y++)
+        int height = raster.Info.Height, width = raster.Info.Width;
+        // Rows 2k − 1 and 2k need only each other, so such pairs are independent. At an edge a row pairs with itself.
+        new Bands(height / 2 + 1, 2 * raster.Info.RowBytes).ForEach(threads, pairs =>
         {
             cancellationToken.ThrowIfCancellationRequested();
-            Span<byte> row = raster.Row(y);
-            blue?.Interpolate(y, row[1..]);
-            red?.Interpolate(y, row[2..]);
-            Convert(row);
-        }
+            int length = width + 2 + Vector<int>.Count;
+            int[] upper = new int[length], lower = new int[length], colours = new int[length];
+            for (int pair = pairs.Top; pair < pairs.End; pair++)
+            {
+                int above = Math.Max(2 * pair - 1, 0), below = Math.Min(2 * pair, height - 1);
+                Unpack(raster.Row(above), upper);
+                Unpack(raster.Row(below), lower);
+                ConvertRow(above, upper, lower);
+                ConvertRow(below, lower, upper);
+            }
+
+            void ConvertRow(int y, int[] own, int[] other)
+            {
+                Convert(own, new(blueStep, y, own, other), new(redStep, y, own, other), colours.AsSpan(), width);
+                Pack(colours, raster.Row(y));
+            }
+        });
     }
 
     // JFIF's matrix, in units of 2⁻¹⁶.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Convert(Span<byte> row)
+    private static void Convert(int[] pixels, in Chroma blues, in Chroma reds, Span<int> colours, int width)
     {
-        for (; row.Length >= 3; row = row[3..])
+        for (int x = 0; x < width; x += Vector<int>.Count)
         {
-            int luma = (row[0] << 16) + (1 << 15), blue = row[1] - 128, red = row[2] - 128;
-            row[0] = Saturate(luma + 91881 * red);
-            row[1] = Saturate(luma - 22554 * blue - 46802 * red);
-            row[2] = Saturate(luma + 116130 * blue);
+            Vector<int> luma = (Component(pixels, x, 0) << 16) + new Vector<int>(1 << 15);
+            Vector<int> blue = blues.Interpolate(x, 1) - new Vector<int>(128);
+            Vector<int> red = reds.Interpolate(x, 2) - new Vector<int>(128);
+            Vector<int> rgb = Saturate(luma + 91881 * red)
+                | Saturate(luma - 22554 * blue - 46802 * red) << 8
+                | Saturate(luma + 116130 * blue) << 16;
+            rgb.CopyTo(colours[x..]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte Saturate(int value) => (byte)Math.Clamp(value >> 16, 0, 255);
+    private static Vector<int> Saturate(Vector<int> value) => Vector.Min(Vector.Max(value >> 16, Vector<int>.Zero), new(255));
 
-    /// <summary>A component that has half the resolution along one axis or both.</summary>
-    private sealed class Chroma(byte[] samples, int width, int height, int shiftX, int shiftY)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Component(int[] pixels, int x, int channel) =>
+        new Vector<int>(pixels, x + 1) >> 8 * channel & new Vector<int>(255);
+
+    /// <summary>Gives each pixel a word of its own, and repeats the first and the last beyond the ends of the row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Unpack(ReadOnlySpan<byte> row, Span<int> pixels)
     {
-        public static Chroma? Extract(Raster raster, int channel, (int X, int Y) step)
+        int next = 1;
+        for (; row.Length >= 16; row = row[12..], next += 4)
         {
-            if (step is not ((2, 1) or (1, 2) or (2, 2)))
-            {
-                return null;
-            }
-            int width = (raster.Info.Width - 1) / step.X + 1, height = (raster.Info.Height - 1) / step.Y + 1;
-            var samples = new byte[width * height];
-            for (int y = 0; y < height; y++)
-            {
-                ReadOnlySpan<byte> row = raster.Row(y * step.Y);
-                for (int x = 0; x < width; x++)
-                {
-                    samples[y * width + x] = row[3 * step.X * x + channel];
-                }
-            }
-            return new(samples, width, height, step.X - 1, step.Y - 1);
+            Vector128.Shuffle(Vector128.Create(row), Vector128.Create((byte)0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11))
+                .AsInt32().CopyTo(pixels[next..]);
+        }
+        for (; !row.IsEmpty; row = row[3..], next++)
+        {
+            pixels[next] = row[0] | row[1] << 8 | row[2] << 16;
+        }
+        (pixels[0], pixels[next]) = (pixels[1], pixels[next - 1]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Pack(ReadOnlySpan<int> pixels, Span<byte> row)
+    {
+        ReadOnlySpan<byte> words = MemoryMarshal.AsBytes(pixels);
+        for (; row.Length >= 16; row = row[12..], words = words[16..])
+        {
+            Vector128.Shuffle(Vector128.Create(words), Vector128.Create((byte)0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0))
+                .CopyTo(row);
+        }
+        for (; !row.IsEmpty; row = row[3..], words = words[4..])
+        {
+            (row[0], row[1], row[2]) = (words[0], words[1], words[2]);
+        }
+    }
+
+    /// <summary>One row of a component. It is interpolated if it has half the resolution along one axis or both.</summary>
+    private readonly struct Chroma
+    {
+        private readonly int[] near, far;
+        private readonly int reach;
+        private readonly Vector<int> rounding;
+
+        public Chroma((int X, int Y) step, int y, int[] own, int[] other)
+        {
+            bool across = step is (2, 1 or 2), down = step is (1 or 2, 2);
+            (near, far, reach) = (own, down ? other : own, across ? 1 : 0);
+            // The rounding alternates, so that it has no bias.
+            (int even, int odd) = across ? (down ? (8, 7) : (4, 8)) : y % 2 == 0 ? (4, 4) : (8, 8);
+            rounding = Vector.ConditionalSelect(OddColumns, new Vector<int>(odd), new Vector<int>(even));
         }
 
-        /// <summary>Weighs the nearer sample 3 to 1 along each axis. The rounding alternates, so that it has no bias.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Interpolate(int y, Span<byte> row)
+        private static Vector<int> OddColumns
         {
-            ReadOnlySpan<byte> near = samples.AsSpan((y >> shiftY) * width, width);
-            ReadOnlySpan<byte> far = samples.AsSpan(Farther(y, shiftY, height) * width, width);
-            for (int x = 0; 3 * x < row.Length; x++)
-            {
-                int a = x >> shiftX, b = Farther(x, shiftX, width);
-                int rounding = shiftX == shiftY ? 8 - (x & 1) : 4 + 4 * ((shiftX == 1 ? x : y) & 1);
-                row[3 * x] = (byte)((9 * near[a] + 3 * (far[a] + near[b]) + far[b] + rounding) >> 4);
-            }
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => Vector.AsVectorInt32(new Vector<long>(-1L << 32));
         }
+
+        /// <summary>Weighs the nearer sample 3 to 1 along each axis.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<int> Interpolate(int x, int channel) =>
+            (3 * Along(near, x, channel) + Along(far, x, channel) + rounding) >> 4;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static int Farther(int position, int shift, int extent) =>
-            Math.Clamp((position >> shift) + shift * (2 * (position & 1) - 1), 0, extent - 1);
+        private Vector<int> Along(int[] row, int x, int channel) => 3 * Component(row, x, channel)
+            + Vector.ConditionalSelect(OddColumns, Component(row, x + reach, channel), Component(row, x - reach, channel));
     }
 }
