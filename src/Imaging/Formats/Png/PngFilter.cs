@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace GpuAdmm.Imaging;
@@ -48,11 +49,31 @@ internal static class PngFilter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ApplyPaeth(ReadOnlySpan<byte> row, ReadOnlySpan<byte> above, int pixel, Span<byte> residuals)
     {
-        for (int i = pixel; i < row.Length; i++)
+        // Unlike undoing the filter, no result feeds the next, so whole vectors go at once.
+        int i = pixel;
+        for (; i <= row.Length - Vector<byte>.Count; i += Vector<byte>.Count)
+        {
+            Vector<byte> prediction = Predict(new Vector<byte>(row[(i - pixel)..]), new(above[i..]), new(above[(i - pixel)..]));
+            (new Vector<byte>(row[i..]) - prediction).CopyTo(residuals[(i - pixel)..]);
+        }
+        for (; i < row.Length; i++)
         {
             residuals[i - pixel] = (byte)(row[i] - Predict(row[i - pixel], above[i], above[i - pixel]));
         }
     }
+
+    // The same choice within bytes: the corner can win only if it lies between the other two, where no sum overflows.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<byte> Predict(Vector<byte> left, Vector<byte> up, Vector<byte> corner)
+    {
+        Vector<byte> toLeft = Distance(up, corner), toUp = Distance(left, corner);
+        Vector<byte> sameSide = ~(Vector.LessThan(left, corner) ^ Vector.LessThan(up, corner));
+        Vector<byte> cornerWins = Vector.LessThan(Distance(toLeft, toUp) | sameSide, Vector.Min(toLeft, toUp));
+        return Vector.ConditionalSelect(cornerWins, corner, Vector.ConditionalSelect(Vector.LessThan(toUp, toLeft), up, left));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<byte> Distance(Vector<byte> a, Vector<byte> b) => Vector.Max(a, b) - Vector.Min(a, b);
 
     // The neighbour nearest to left + up − corner, chosen with masks because noise defeats the branch predictor.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

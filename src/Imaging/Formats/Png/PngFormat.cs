@@ -16,7 +16,7 @@ internal sealed class PngFormat() : FileFormat("PNG", Holds.All, ".png")
     }
 
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken) =>
-        PngEncoder.Write(stream, raster, cancellationToken);
+        PngEncoder.Write(stream, raster, options.Threads, cancellationToken);
 
     protected override bool Matches(ReadOnlySpan<byte> start) => start.StartsWith(Signature);
 }
