@@ -32,13 +32,25 @@ internal static class ImageSharpCodec
         }
     }
 
-    public static byte[] Encode(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken) =>
-        Cancellable(() => raster.Info.SamplesPerPixel switch
+    public static byte[] Encode(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken) => Cancellable(() =>
+    {
+        using var encoded = new MemoryStream();
+        Encode(encoder, raster, new Band(0, 0, raster.Info.Height), encoded, cancellationToken);
+        return encoded.ToArray();
+    }, cancellationToken);
+
+    /// <summary>Encodes some rows as a picture of their own, on the caller's thread.</summary>
+    public static void Encode(
+        IImageEncoder encoder, Raster raster, Band band, MemoryStream encoded, CancellationToken cancellationToken)
+    {
+        Action<IImageEncoder, Raster, Band, MemoryStream, CancellationToken> encode = raster.Info.SamplesPerPixel switch
         {
-            1 => Encode<L8>(encoder, raster, cancellationToken),
-            3 => Encode<Rgb24>(encoder, raster, cancellationToken),
-            _ => Encode<Rgba32>(encoder, raster, cancellationToken),
-        }, cancellationToken);
+            1 => Encode<L8>,
+            3 => Encode<Rgb24>,
+            _ => Encode<Rgba32>,
+        };
+        encode(encoder, raster, band, encoded, cancellationToken);
+    }
 
     /// <summary>
     /// The BMP and WebP codecs never look at their token, so a cancelled caller leaves them to finish on their own.
@@ -53,11 +65,14 @@ internal static class ImageSharpCodec
         where TPixel : unmanaged, IPixel<TPixel>
     {
         stream.Position = 0;
-        using Image<TPixel> image = decoder.Decode<TPixel>(NoFormats, stream, cancellationToken);
+        var allocator = new RasterAllocator<TPixel>(raster);
+        var intoRaster = new Configuration { MemoryAllocator = allocator, PreferContiguousImageBuffers = allocator.OffersRaster };
+        using Image<TPixel> image = decoder.Decode<TPixel>(intoRaster, stream, cancellationToken);
         if (image.Width != raster.Info.Width || image.Height != raster.Info.Height)
         {
             throw new InvalidDataException("The picture's size is not the one in its header.");
         }
+        // This costs nothing where the picture already lies in the raster.
         for (int y = 0; y < image.Height; y++)
         {
             MemoryMarshal.AsBytes(image.Frames.RootFrame.PixelBuffer.DangerousGetRowSpan(y)).CopyTo(raster.Row(y));
@@ -65,17 +80,13 @@ internal static class ImageSharpCodec
         return raster;
     }
 
-    private static byte[] Encode<TPixel>(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken)
+    private static void Encode<TPixel>(
+        IImageEncoder encoder, Raster raster, Band band, MemoryStream encoded, CancellationToken cancellationToken)
         where TPixel : unmanaged, IPixel<TPixel>
     {
-        using var image = new Image<TPixel>(NoFormats, raster.Info.Width, raster.Info.Height);
-        for (int y = 0; y < image.Height; y++)
-        {
-            raster.Row(y).CopyTo(MemoryMarshal.AsBytes(image.Frames.RootFrame.PixelBuffer.DangerousGetRowSpan(y)));
-        }
-        using var encoded = new MemoryStream();
+        using var pixels = new RasterMemory<TPixel>(raster, band.Top, band.Height);
+        using Image<TPixel> image = Image.WrapMemory(NoFormats, pixels.Memory, raster.Info.Width, band.Height);
         // Only this overload takes a token. On a seekable stream it runs to its end before it returns.
         encoder.EncodeAsync(image, encoded, cancellationToken).GetAwaiter().GetResult();
-        return encoded.ToArray();
     }
 }
