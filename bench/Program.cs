@@ -12,7 +12,7 @@ if (names.FirstOrDefault(name => !suites.Any(suite => suite.Name == name)) is { 
         dotnet run --project bench -c Release -- [SUITE...] [--quick] [--docs]
 
           --quick       Small sizes and few rounds, to see that everything runs.
-          --docs        Write the tables and plots into the pages under docs/.
+          --docs        Write the tables and plots into the README and the pages under docs/.
 
         Suites (all by default):
         {string.Join('\n', suites.Select(suite => $"  {suite.Name,-14}{suite.Summary}"))}

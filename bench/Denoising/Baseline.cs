@@ -4,15 +4,15 @@ using System.Runtime.InteropServices;
 
 namespace GpuAdmm.Bench;
 
-/// <summary>The peer in bench/peers/pdhg_baseline.c, built with the flags in its header and called in this process.</summary>
+/// <summary>The peer in bench/peers/wavefront_baseline.c, built with the flags in its header and called in this process.</summary>
 internal sealed unsafe class Baseline(nint function)
 {
     private const string Flags = "-O3 -march=native -ffast-math -fopenmp -shared -fPIC";
 
     public static Baseline? Build(Session session)
     {
-        string source = Path.Combine(Checkout.Peers, "pdhg_baseline.c");
-        string library = Path.Combine(session.Scratch, "pdhg_baseline.so");
+        string source = Path.Combine(Checkout.Peers, "wavefront_baseline.c");
+        string library = Path.Combine(session.Scratch, "wavefront_baseline.so");
         string flags = Flags + (RuntimeInformation.ProcessArchitecture == Architecture.X64 ? " -mprefer-vector-width=512" : "");
         // Linking apart keeps older versions of gcc from adding start-up code that changes the whole process's rounding.
         if (!Gcc([.. flags.Split(' '), "-c", source, "-o", library + ".o"])

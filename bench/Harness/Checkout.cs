@@ -14,8 +14,8 @@ internal static class Checkout
     {
         string open = $"<!-- bench:{name} -->";
         var section = new Regex($"{Regex.Escape(open)}.*?(<!-- /bench[^>]*-->)", RegexOptions.Singleline);
-        string[] pages =
-            [.. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Where(page => section.IsMatch(File.ReadAllText(page)))];
+        string[] pages = [.. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Append(Path.Combine(Root, "README.md"))
+            .Where(page => section.IsMatch(File.ReadAllText(page)))];
         foreach (string page in pages)
         {
             File.WriteAllText(page, section.Replace(File.ReadAllText(page), old => $"{open}\n{markdown}{old.Groups[1].Value}"));

@@ -71,6 +71,17 @@ internal sealed class Session(bool quick, bool writeDocs) : IDisposable
     /// <summary>Each contender's best time in seconds, warm and interleaved; NaN for a null one.</summary>
     public double[] Time(params Contender?[] contenders) => Timing.Interleave(contenders, budgetSeconds: quick ? 0.05 : 3);
 
+    /// <summary>
+    /// Times every group of contenders, and then twice again, so that a group's three runs lie minutes apart. The result is
+    /// indexed by group and contender.
+    /// </summary>
+    public Runs[][] TimeThrice(IReadOnlyList<Contender?[]> groups)
+    {
+        double[][][] runs = [.. Enumerable.Range(0, quick ? 1 : 3)
+            .Select(_ => groups.Select(group => Timing.Interleave(group, budgetSeconds: quick ? 0.05 : 0.5)).ToArray())];
+        return [.. groups.Select((group, g) => group.Select((_, i) => new Runs([.. runs.Select(run => run[g][i])])).ToArray())];
+    }
+
     /// <summary>Prints a table. With --docs it also goes between the markers of that name; see bench/README.md.</summary>
     public void Publish(string name, Table table)
     {

@@ -15,10 +15,14 @@ internal sealed class ConvergenceSuite() : Suite("convergence", "The plot of err
         var plot = new Plot(title, "milliseconds", "objective above the optimum, relative") { Target = Race.Target };
         foreach (Device device in session.Accelerators().Select(info => info.Device).Prepend(Device.Cpu))
         {
+            // Tighter tolerances, not limits on the steps, trace the default: a tight limit would choose ADMM.
             plot.Add($"gpu-admm, {device}", Curve(
-                steps => race.Solve(device, race.Options with { Tolerance = 0, MaxIterations = steps }).SolveTime.TotalSeconds,
+                level => race.Solve(device, race.Options with { Tolerance = 1.0 / level / level }).SolveTime.TotalSeconds,
                 () => race.Excess));
         }
+        plot.Add("primal, cpu", Curve(steps => race.Solve(
+            Device.Cpu, race.Options with { Algorithm = Algorithm.Primal, Tolerance = 0, MaxIterations = steps })
+            .SolveTime.TotalSeconds, () => race.Excess));
         if (Baseline.Build(session) is { } baseline)
         {
             var u = new float[plane.Noisy.Samples.Length];

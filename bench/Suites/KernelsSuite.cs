@@ -40,6 +40,7 @@ public class KernelBenchmarks
     private const int Side = 512, Pixels = Side * Side;
 
     private Denoiser<float> denoiser = null!;
+    private PoissonSolver<float> poisson = null!;
     private Field<float> scratch;
 
     public static IEnumerable<int> Widths => ((int[])[512, 256, 128, 0]).Where(CpuBackend.Supports);
@@ -50,9 +51,10 @@ public class KernelBenchmarks
     [GlobalSetup]
     public void Plan()
     {
-        denoiser = new(new(Side, Side), new() { Weight = 0.1 }, Device.Cpu with { VectorBits = Bits });
+        denoiser = new(new(Side, Side), new() { Weight = 0.1, Algorithm = Algorithm.Primal }, Device.Cpu with { VectorBits = Bits });
         denoiser.Start(Picture.Read(Path.Combine(Checkout.Root, "samples", "camera-noisy.png")).Samples);
         scratch = denoiser.Plan.Problem.NewImage();
+        poisson = denoiser.Plan.Problem.Backend.PlanPoisson(denoiser.Plan.Problem.Grid, Spacing.Unit);
     }
 
     [GlobalCleanup]
@@ -62,8 +64,7 @@ public class KernelBenchmarks
     public void Step() => denoiser.Step();
 
     [Benchmark(Description = "Poisson solve alone", OperationsPerInvoke = Pixels)]
-    public void Poisson() =>
-        denoiser.Plan.Problem.Poisson.Solve(10, new Stored<float>(denoiser.Plan.Problem.F), new Stored<float>(scratch));
+    public void Poisson() => poisson.Solve(10, new Stored<float>(denoiser.Plan.Problem.F), new Stored<float>(scratch));
 
     [Benchmark(Description = "duality gap", OperationsPerInvoke = Pixels)]
     public double Gap() => denoiser.Plan.Measure().Error;

@@ -44,7 +44,8 @@ internal sealed class ScalingSuite() : Suite("scaling", "A step's time by size, 
     {
         Shape[] shapes = session.Quick ? [new(128, 128), new(256, 256), new(251, 257), new(512, 512), new(1600, 1600)]
             : [new(512, 512), new(1024, 1024), new(1021, 1031), new(2048, 2048), new(6400, 6400)];
-        var denoisers = Array.ConvertAll(shapes, shape => new Denoiser<float>(shape, new() { Weight = 0.1 }, Device.Cpu));
+        DenoiseOptions primal = new() { Weight = 0.1, Algorithm = Algorithm.Primal };
+        var denoisers = Array.ConvertAll(shapes, shape => new Denoiser<float>(shape, primal, Device.Cpu));
         int[] steps = [.. shapes.Select(shape => (int)Math.Clamp(40e6 / shape.Pixels, 2, 20))];
         foreach (var denoiser in denoisers)
         {

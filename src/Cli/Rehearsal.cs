@@ -21,7 +21,7 @@ internal static class Rehearsal
             var shape = new Shape(32, 64);
             var samples = new float[shape.Length];
             samples[0] = 1;
-            DenoiseOptions options = new() { Weight = 0.1, Tolerance = 0, MaxIterations = 3 };
+            DenoiseOptions options = new() { Weight = 0.01 };
             using var denoiser = new Denoiser<float>(shape, options, Device.Cpu with { Threads = 1 });
             denoiser.Denoise(samples, samples);
         }

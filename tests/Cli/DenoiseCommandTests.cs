@@ -29,6 +29,20 @@ public class DenoiseCommandTests : CommandTest
         Assert.True(line.Number("iterations") > 0 && line.Number("solveSeconds") > 0);
     }
 
+    [Theory]
+    [InlineData("-w 0.05", "local"), InlineData("-w 0.05 --algorithm primal", "primal"), InlineData("-w 0.05 --penalty 2", "primal")]
+    [InlineData("-w 0.05 --algorithm swapped", "swapped"), InlineData("-w 5", "local+primal"), InlineData("-w 0", "")]
+    [InlineData("-w 0.05 --lower-bound 0.3", "local"), InlineData("-w 0.5 --noise impulse", "primal-dual")]
+    [InlineData("-w 0.05 --memory 1MB", "local", 300, 200), InlineData("-w 0.05", "direct", 500, 1)]
+    public void TheJsonSaysWhatRan(string options, string method, int height = 67, int width = 90)
+    {
+        var shape = new Shape(height, width);
+        Write("in.npy", Samples.Edge(shape), shape);
+        JsonElement line = Run($"denoise ~/in.npy -o ~/out.npy --json {options}").Expect(0).Json[0];
+        Assert.Equal(method, line.GetProperty("method").GetString() ?? "");
+        Assert.Equal(method.StartsWith("local", StringComparison.Ordinal), line.Number("localSteps") > 0);
+    }
+
     [Fact]
     public void EachOptionReachesTheLibrary()
     {

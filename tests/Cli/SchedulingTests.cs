@@ -66,8 +66,8 @@ public class SchedulingTests
         using var station = new Station(Device.Cpu);
         Denoiser<double> PlanAfter(Shape shape)
         {
-            double[] samples = Samples.Edge(shape);
-            model.Solve(new Frame<double>(new(shape, Imaging.SampleType.Float64), 0, samples, samples, station, null, default));
+            var raster = Imaging.Raster.From<double>(Samples.Edge(shape), shape);
+            model.Solve(new Frame<double>(new(raster, raster, threads: 1), station, null, default));
             return station.Plan<Denoiser<double>>(_ => true, () => null);
         }
 

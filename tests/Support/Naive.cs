@@ -27,14 +27,17 @@ internal sealed class Naive(Shape shape, IReadOnlyList<double> spacing = null)
     /// <summary>The Euclidean norm of each group of a vector field that the regulariser takes together.</summary>
     public double[] Norms(double[] field, RestoreOptions options)
     {
-        bool anisotropic = options.Regularizer == Regularizer.Anisotropic;
         var squares = new double[field.Length];
         for (int i = 0; i < field.Length; i++)
         {
-            squares[anisotropic ? i : options.SeparateChannels ? i % n : i % n / shape.Channels] += field[i] * field[i];
+            squares[Group(i, options)] += field[i] * field[i];
         }
         return Array.ConvertAll(squares, Math.Sqrt);
     }
+
+    /// <summary>Which of the <see cref="Norms"/> a component of a vector field counts towards.</summary>
+    public int Group(int i, RestoreOptions options) =>
+        options.Regularizer == Regularizer.Anisotropic ? i : options.SeparateChannels ? i % n : i % n / shape.Channels;
 
     /// <summary>½‖u − f‖² + w·TV(u).</summary>
     public double Objective(double[] u, double[] f, RestoreOptions options) =>

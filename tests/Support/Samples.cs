@@ -25,6 +25,9 @@ internal static class Samples
             .Select(i => i % shape.Width + i / shape.Width % shape.Height + i / shape.Width / shape.Height)
             .Select(sum => sum > (shape.Width + shape.Height + shape.Depth) / 2.5 ? 0.75 : 0.25).ToArray().Noisy(sigma, seed);
 
+    /// <summary>The clean photograph in samples/, 512×512.</summary>
+    public static double[] Camera() => Imaging.ImageFile.Read(Path.Combine(Paths.Root, "samples/camera.png")).GetFrame<double>();
+
     public static T[] As<T>(this double[] values) where T : INumber<T> => Array.ConvertAll(values, T.CreateTruncating);
 
     public static double[] Widened<T>(this T[] values) where T : INumber<T> => Array.ConvertAll(values, double.CreateTruncating);

@@ -64,7 +64,8 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
         T[] image, Shape shape, DenoiseOptions options, Device device, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        using var pilot = new Denoiser<T>(shape, options with { Tolerance = Math.Max(options.Tolerance, 1e-4) }, device);
+        using var pilot = new Denoiser<T>(
+            shape, options with { Algorithm = Algorithm.Primal, Tolerance = Math.Max(options.Tolerance, 1e-4) }, device);
         Report report = pilot.Denoise(image, new T[image.Length], null, null, cancellation);
         if (report.Objective == 0)
         {

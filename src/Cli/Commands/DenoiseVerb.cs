@@ -18,17 +18,10 @@ internal sealed class DenoiseVerb() : RestoreVerb("denoise", "Remove noise from 
     protected override Model CreateModel(Arguments arguments) => new DenoiseModel(arguments);
 }
 
-internal sealed class DenoiseModel(Arguments arguments) : Model<DenoiseOptions>(arguments, new()
-{
-    Algorithm = (Algorithm)(arguments[Algorithm]?.Choice(Names.Algorithms) ?? 0),
-    Penalty = arguments[Penalty]?.Positive(),
-    AdaptivePenalty = !arguments.Has(FixedPenalty),
-    Relaxation = arguments[Relaxation] is not { } value ? null
-        : value.Number() is > 0 and < 2 and var factor ? factor : throw value.Refusal("a number between 0 and 2"),
-})
+internal sealed class DenoiseModel(Arguments arguments) : Model<DenoiseOptions>(arguments, Parse(arguments))
 {
     public static readonly Flag
-        Algorithm = new("--algorithm", "NAME", $"{Text.OneOf(Names.Algorithms)} [default: primal]"),
+        Algorithm = new("--algorithm", "NAME", $"{Text.OneOf(Names.Algorithms)} [default: local steps, then primal if quicker]"),
         Penalty = new("--penalty", "RHO", "The penalty to start with [default: from the weight and the image]"),
         FixedPenalty = new("--fixed-penalty", null, "Keep the penalty as it starts, instead of adapting it"),
         Relaxation = new("--relaxation", "FACTOR", "Over-relaxation, between 0 and 2; 1 switches it off [default: tuned]");
@@ -40,7 +33,19 @@ internal sealed class DenoiseModel(Arguments arguments) : Model<DenoiseOptions>(
         Denoiser<T> denoiser = frame.Station.Plan(
             plan => plan.Shape == shape && Same(plan.Options, options),
             () => new Denoiser<T>(shape, options, frame.Station.Device));
-        return denoiser.Denoise(frame.Input, frame.Output, null, frame.Progress, frame.Cancellation);
+        return frame.Samples.Denoise(denoiser, frame.Progress, frame.Cancellation);
+    }
+
+    private static DenoiseOptions Parse(Arguments arguments)
+    {
+        DenoiseOptions options = new()
+        {
+            Penalty = arguments[Penalty]?.Positive(),
+            AdaptivePenalty = !arguments.Has(FixedPenalty),
+            Relaxation = arguments[Relaxation] is not { } value ? null
+                : value.Number() is > 0 and < 2 and var factor ? factor : throw value.Refusal("a number between 0 and 2"),
+        };
+        return arguments[Algorithm] is { } name ? options with { Algorithm = (Algorithm)name.Choice(Names.Algorithms) } : options;
     }
 
     // Records compare lists by reference, and each calibrated file brings a list of its own.

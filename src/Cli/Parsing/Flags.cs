@@ -38,7 +38,7 @@ internal static class Flags
         MaxIterations = new("--max-iterations", "N", "The most steps to take [default: 10000]"),
         Precision = new("--precision", "single|double", "[default: single, unless the file or the tolerance needs double]"),
         Device = new("--device", "NAME[,NAME]", "auto, cpu, cuda[:N], opencl[:N] or emulator [default: auto]"),
-        Threads = new("--threads", "N", "The most threads that a solve uses on the CPU [default: all cores]");
+        Threads = new("--threads", "N", "The most threads for solving, reading and writing [default: all cores]");
 
     public static readonly Flag
         Memory = new("--memory", "SIZE", "A budget such as 512MB [default: a safe share of the machine's]"),

@@ -52,7 +52,16 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         + (report.Weight is { } weight ? $", weight {Text.Of(weight)}" : "")
         + (report.NoiseLevel is { } noise ? $" for noise {Text.Of(noise)}" : "")
         + $", {Text.Duration(report.SolveTime.TotalSeconds)} on {report.Device}"
+        + (Method(report) is { } method ? $" ({method})" : "")
         + (outcome.Blocks is { } blocks ? $", {blocks.Summary}" : "");
+
+    /// <summary>What ran, in order: local, direct or an algorithm's name, joined by "+". Null if the report does not say.</summary>
+    private static string? Method(Report? report) => report is null ? null : string.Join('+', new[]
+    {
+        report.LocalSteps > 0 ? "local" : null,
+        report.IsDirect ? "direct" : null,
+        report.Algorithm is { } algorithm ? Names.Algorithms[(int)algorithm] : null,
+    }.OfType<string>()) is { Length: > 0 } method ? method : null;
 
     private static JsonLine Json(Outcome outcome, Report? report)
     {
@@ -71,7 +80,9 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
             .Add("weight", report?.Weight ?? outcome.Blocks?.Frames[0].Weight)
             .Add("noiseLevel", report?.NoiseLevel)
             .Add("device", report?.Device)
-            .Add("solveSeconds", report?.SolveTime.TotalSeconds);
+            .Add("solveSeconds", report?.SolveTime.TotalSeconds)
+            .Add("method", Method(report))
+            .Add("localSteps", report?.LocalSteps);
         if (outcome.Reports.Count > 1)
         {
             line.Add("frames", outcome.Reports.Count).Add("weights", outcome.Reports.Select(frame => frame.Weight));

@@ -70,7 +70,16 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
     }
 }
 
-/// <summary>One frame on its way through a model. The result goes to <paramref name="Output"/>, which may be the input.</summary>
+/// <summary>One frame on its way through a model. The result goes to the output, which may be the input.</summary>
 internal sealed record Frame<T>(
-    Raster Source, int Index, T[] Input, T[] Output, Station Station, IProgress<SolveProgress> Progress,
-    CancellationToken Cancellation);
+    FrameSamples<T> Samples, Station Station, IProgress<SolveProgress> Progress, CancellationToken Cancellation)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public Raster Source => Samples.Source;
+
+    public int Index => Samples.Index;
+
+    public T[] Input => Samples.Input;
+
+    public T[] Output => Samples.Output;
+}

@@ -27,6 +27,9 @@ internal sealed record Outcome(Job Job)
     {
         Status = frames.Max(frame => frame.Status),
         Iterations = frames.Max(frame => frame.Iterations),
+        LocalSteps = frames.Max(frame => frame.LocalSteps),
+        Algorithm = frames.Max(frame => frame.Algorithm),
+        IsDirect = frames.Any(frame => frame.IsDirect),
         Objective = frames.Sum(frame => frame.Objective),
         RelativeGap = frames.Max(frame => frame.RelativeGap),
         Residual = frames.Max(frame => frame.Residual),

@@ -75,19 +75,18 @@ internal sealed class Restoration(Job job, Model model, Settings settings, TaskP
     /// <summary>Solves the frames that are left: after a device fails, another takes over at the same frame.</summary>
     private void Solve<T>(Raster source, Raster target, Station station) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        T[] input = GC.AllocateUninitializedArray<T>((int)source.Shape.Length);
-        T[] output = target.Shape == source.Shape ? input : new T[target.Shape.Length];
+        FrameSamples<T> samples = new(source, target, station.Device.Threads);
         for (int frame = reports.Count; frame < source.Frames; frame++)
         {
             cancellation.ThrowIfCancellationRequested();
-            ParallelFrames.Copy(source, frame, input, station.Device.Threads);
+            samples.MoveTo(frame);
             TaskProgress part = progress with { Part = frame, Parts = source.Frames };
-            Report report = model.Solve(new Frame<T>(source, frame, input, output, station, part, cancellation));
+            Report report = model.Solve(new Frame<T>(samples, station, part, cancellation));
             if (report.Status is Status.Diverged or Status.Infeasible)
             {
                 throw new InvalidDataException($"the solve ended as {Names.Statuses[(int)report.Status]}, with no result.");
             }
-            saturated += ParallelFrames.Set(target, frame, output, station.Device.Threads);
+            saturated += samples.Store();
             reports.Add(report);
         }
     }

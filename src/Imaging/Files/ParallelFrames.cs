@@ -7,26 +7,28 @@ namespace GpuAdmm.Imaging;
 /// </summary>
 internal static class ParallelFrames
 {
-    public static void Copy<T>(Raster raster, int frame, T[] samples, int threads) where T : unmanaged, IFloatingPointIeee754<T>
+    public static void Copy<T>(Raster raster, int frame, Memory<T> samples, int threads)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (raster.HasAlpha)
         {
-            raster.CopyFrame(frame, samples.AsSpan());
+            raster.CopyFrame(frame, samples.Span);
             return;
         }
         BandsOf(raster).ForEach(
-            threads, band => raster.DecodeRows(frame, band.Top, band.Height, samples.AsSpan(band.Top * raster.RowLength)));
+            threads, band => raster.DecodeRows(frame, band.Top, band.Height, samples.Span[(band.Top * raster.RowLength)..]));
     }
 
-    public static int Set<T>(Raster raster, int frame, T[] samples, int threads) where T : unmanaged, IFloatingPointIeee754<T>
+    public static int Set<T>(Raster raster, int frame, Memory<T> samples, int threads)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (raster.HasAlpha)
         {
-            return raster.SetFrame<T>(frame, samples);
+            return raster.SetFrame<T>(frame, samples.Span);
         }
         int saturated = 0;
         BandsOf(raster).ForEach(threads, band => Interlocked.Add(
-            ref saturated, raster.EncodeRows<T>(frame, band.Top, band.Height, samples.AsSpan(band.Top * raster.RowLength))));
+            ref saturated, raster.EncodeRows<T>(frame, band.Top, band.Height, samples.Span[(band.Top * raster.RowLength)..])));
         return saturated;
     }
 

@@ -16,7 +16,7 @@ internal readonly record struct Blocking(int Steps, int Bands, int Rows, int Col
 
     public static Blocking Choose(in Grid grid, int sampleBytes, int lanes, int steps, int threads)
     {
-        threads = (int)Math.Clamp(grid.Samples / SamplesPerThread, 1, Math.Min(threads, Environment.ProcessorCount));
+        threads = (int)Math.Clamp(grid.Samples / SamplesPerThread, 1, threads);
         int siteBytes = (2 + grid.Axes) * grid.Channels * sampleBytes;
         // Tall images get spare bands, which a thread that is held up can leave to the others.
         int bands = threads / (int)BigInteger.GreatestCommonDivisor(threads, grid.Batch);

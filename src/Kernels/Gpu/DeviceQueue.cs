@@ -4,11 +4,11 @@ using ILGPU.Runtime;
 
 namespace GpuAdmm.Kernels;
 
-/// <summary>What a back end has asked of its device so far.</summary>
-internal readonly record struct Traffic(long Launches, long Waits, long BytesUp, long BytesDown)
+/// <summary>What a back end has asked of its device so far. Tile bytes pass between global and shared memory.</summary>
+internal readonly record struct Traffic(long Launches, long Waits, long BytesUp, long BytesDown, long TileBytes)
 {
-    public static Traffic operator -(Traffic a, Traffic b) =>
-        new(a.Launches - b.Launches, a.Waits - b.Waits, a.BytesUp - b.BytesUp, a.BytesDown - b.BytesDown);
+    public static Traffic operator -(Traffic a, Traffic b) => new(
+        a.Launches - b.Launches, a.Waits - b.Waits, a.BytesUp - b.BytesUp, a.BytesDown - b.BytesDown, a.TileBytes - b.TileBytes);
 }
 
 /// <summary>One back end's stream and arena. All its work passes here, to be counted and to have its errors named.</summary>
@@ -122,11 +122,11 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
             : Traffic with { BytesDown = Traffic.BytesDown + view.Length };
     }
 
-    public void Launch<TRoutine>(int groups, TRoutine routine) where TRoutine : unmanaged, IRoutine<T>
+    public void Launch<TRoutine>(int groups, TRoutine routine, long tileBytes = 0) where TRoutine : unmanaged, IRoutine<T>
     {
         Reserve(0);
         adapter.Launch(stream, groups, Bytes.Cast<T>(), routine);
-        Traffic = Traffic with { Launches = Traffic.Launches + 1 };
+        Traffic = Traffic with { Launches = Traffic.Launches + 1, TileBytes = Traffic.TileBytes + tileBytes };
     }
 
     public void Dispose()

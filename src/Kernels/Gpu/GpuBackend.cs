@@ -82,7 +82,8 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
     // Volumes and many channels leave so little of a tile inside its halo that two plain passes move less.
     public override void Advance<TNorm, TGeneral>(Grid grid, LocalState<T> state, LocalModel<T> model, int first, int count)
     {
-        int side = Tiles.LargestSide(Checked(grid), state.PixelWeights.Length > 0, sizeof(T)), most = Tiles.MostSteps(side);
+        long planes = 4L * Checked(grid).Channels + (state.PixelWeights.Length > 0 ? 1 : 0);
+        int side = Tiles.LargestSide(planes * sizeof(T)), most = Tiles.MostSteps(side);
         if (grid.Depth > 1 || most < 2 || count < 2)
         {
             base.Advance<TNorm, TGeneral>(grid, state, model, first, count);
@@ -94,7 +95,8 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         for (int launches = ((count - 1) / (2 * most) + 1) * 2; launches > 0; launches--)
         {
             Tiles tiles = new(grid, side, halo: count / launches);
-            queue.Launch(tiles.Count, new TiledSteps<T, TNorm, TGeneral>(tiles, state, other, model, first));
+            long moved = ((long)tiles.Count * side * side * planes + spare.Length) * sizeof(T);
+            queue.Launch(tiles.Count, new TiledSteps<T, TNorm, TGeneral>(tiles, state, other, model, first), moved);
             (state, other, first, count) = (other, state, first + tiles.Halo, count - tiles.Halo);
         }
     }

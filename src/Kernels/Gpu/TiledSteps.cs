@@ -21,9 +21,7 @@ internal readonly struct Tiles
 
     public int Count { get; }
 
-    /// <summary>The side of the largest square whose f, u, p and pixel weights fit.</summary>
-    public static int LargestSide(Grid grid, bool weighted, int sampleBytes) =>
-        (int)Math.Sqrt(GpuAdapter.SharedBytes / sampleBytes / (4.0 * grid.Channels + (weighted ? 1 : 0)));
+    public static int LargestSide(long siteBytes) => (int)Math.Sqrt((double)GpuAdapter.SharedBytes / siteBytes);
 
     /// <summary>The steps for one launch. With more, over half of a tile would be halo.</summary>
     public static int MostSteps(int side) => side / 7;

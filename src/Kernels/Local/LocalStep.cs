@@ -89,7 +89,7 @@ internal readonly struct LocalStep<T, V, TNorm, TGeneral>
         {
             V weight = cell.PixelWeight();
             force *= weight;
-            step /= weight;
+            step /= V.Max(weight, tiny);
         }
         var outflow = p - cell.DualBehind(c, p);
         force = V.MultiplyAdd(perX, outflow.X, V.MultiplyAdd(perY, outflow.Y, force));

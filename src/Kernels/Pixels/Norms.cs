@@ -35,7 +35,7 @@ internal readonly struct Isotropic<T> : INorm<T> where T : unmanaged, IFloatingP
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Mix<V>(V a, V b, V t, V limit) => t * V.MultiplyAdd(b, limit, a);
 
     [MethodImpl(AggressiveInlining)]
-    static V INorm<T>.QuickLimit<V>(V tally, V radius) => V.Min(V.OverRoot(radius, tally), V.One);
+    static V INorm<T>.QuickLimit<V>(V tally, V radius) => V.Min(V.One, V.OverRoot(radius, tally));
 }
 
 /// <summary>The sum of absolute values: P clamps each component to [−w, w].</summary>

@@ -117,14 +117,15 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
     public Report? Solve(DenoiseOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
+        if (CanSolveDirectly)
+        {
+            var direct = SolveDirectly(options, progress, cancellation);
+            return Key.IsPlain || direct.Status == Status.Converged ? Describe(direct) : null;
+        }
         if (Key.IsPlain && terms.Weight >= Problem.FlatteningWeight)
         {
             Problem.Backend.Clear(Problem.U);
             return Describe((Measure() with { Error = 0 }).ToReport(Status.Converged, 0));
-        }
-        if (CanSolveDirectly)
-        {
-            return Describe(SolveDirectly(options, progress, cancellation));
         }
         if (CanStepLocally && !inAdmm && options.MaxIterations >= LocalRoute<T>.LeastLimit)
         {

@@ -11,6 +11,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
     private readonly bool cached;
     private DenoisePlan<T>? plan;
     private WeightChoice? choice;
+    private T[]? frame;
     private int steps;
     private bool disposed;
 
@@ -62,18 +63,16 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         }
         return placement.Run(new Buffers<T>(input, output), (device, buffers) =>
         {
-            if (!StartOn(device, buffers.Input, start, cancellationToken))
+            var report = Solve(device, buffers.Input, start, progress, cancellationToken);
+            if (report is null)
             {
                 buffers.Input.CopyTo(buffers.Output);
-                return Describe(Plan.Describe(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)));
             }
-            var report = Plan.Solve(Options, progress, cancellationToken)!;
-            steps = report.Iterations;
-            if (report.Status != Status.Diverged)
+            else if (report.Status != Status.Diverged)
             {
                 Plan.ReadImage(buffers.Output);
             }
-            return Describe(report);
+            return report ?? Unchanged();
         });
     }
 
@@ -132,6 +131,55 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         }
         (plan, disposed) = (null, true);
     }
+
+    /// <summary>
+    /// Denoises an image that the caller keeps in another form. On the CPU its samples pass through the working memory, which
+    /// saves a copy of them and leaves no state. <paramref name="write"/> is called only if there is a result.
+    /// </summary>
+    internal Report DenoiseThrough(
+        Action<Memory<T>> read, Action<Memory<T>> write, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    {
+        var lender = Options.IsFused && plan?.Problem.Backend is ICpuBackend ? plan : null;
+        Memory<T> samples = lender?.Problem.Lend() ?? (frame ??= GC.AllocateUninitializedArray<T>((int)Shape.Length));
+        read(samples);
+        var report = lender is null ? Denoise(samples.Span, samples.Span, null, progress, cancellation)
+            : placement.Run(samples, (device, input) =>
+            {
+                if (Options.Weight == 0)
+                {
+                    Require.Finite<T>(input.Span);
+                    return Measurement.OfGap(0, 0).ToReport(Status.Converged, 0) with { Weight = 0, RmsErrorBound = 0 };
+                }
+                var solved = Solve(device, input.Span, null, progress, cancellation);
+                if (solved is null)
+                {
+                    read(lender.Problem.Lend());
+                }
+                else
+                {
+                    lender.ReadImage(lender.Problem.Lend().Span);
+                }
+                return solved ?? Unchanged();
+            });
+        choice = null;
+        if (report.Status != Status.Diverged)
+        {
+            write(samples);
+        }
+        return report;
+    }
+
+    /// <summary>Null if the input is its own solution.</summary>
+    private Report? Solve(
+        Device device, ReadOnlySpan<T> input, DenoiseState<T>? start, IProgress<SolveProgress>? progress,
+        CancellationToken cancellation)
+    {
+        var report = StartOn(device, input, start, cancellation) ? Plan.Solve(Options, progress, cancellation) : null;
+        steps = report?.Iterations ?? 0;
+        return report is null ? null : Describe(report);
+    }
+
+    private Report Unchanged() => Describe(Plan.Describe(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)));
 
     private Report Describe(Report report) => report with { Weight = choice?.Weight, NoiseLevel = choice?.NoiseLevel };
 

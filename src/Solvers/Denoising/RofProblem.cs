@@ -8,6 +8,7 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
 {
     private readonly T[] means, zeros;
     private Field<T>? staging;
+    private bool wasLent;
 
     public RofProblem(Backend<T> backend, Shape shape, Grid grid, Spacing spacing)
     {
@@ -76,12 +77,24 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         {
             Array.Fill(means, T.CreateTruncating(centre));
         }
+        if (wasLent && Grid.Padding > 0)
+        {
+            Backend.Clear(Component(P, 0));
+        }
+        wasLent = false;
         Scale = spread > 0 ? Math.ScaleB(1, Math.Max(Math.ILogB(spread), typeof(T) == typeof(float) ? -120 : -1000)) : 1;
         for (int c = 0; c < Shape.Channels; c++)
         {
             Start(c, Of(1 / Scale), Shift(c));
         }
         return spread > 0;
+    }
+
+    /// <summary>On the CPU, gives up p, and lends its memory for one image of the caller's until the next load.</summary>
+    public Memory<T> Lend()
+    {
+        wasLent = true;
+        return new FieldMemory<T>(P.Slice(0, Shape.Length)).Memory;
     }
 
     /// <summary>Goes back to u = f and p = 0.</summary>

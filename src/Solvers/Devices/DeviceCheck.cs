@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using GpuAdmm.Solvers;
 
 namespace GpuAdmm;
 
@@ -16,8 +17,12 @@ public sealed record DeviceAgreement(Algorithm Algorithm, double Distance, doubl
 public static class DeviceCheck
 {
     private const int Steps = 10;
+    private const double Weight = 0.1;
 
-    /// <summary>Takes ten steps of each of the four algorithms on a small image, there and on the CPU.</summary>
+    /// <summary>
+    /// Takes ten steps of each of the four algorithms on a small image, there and on the CPU. The result for
+    /// <see cref="Algorithm.Primal"/> also covers ten local steps, which come before it by default.
+    /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="device">The device. The CPU is checked against itself without threads or vectors.</param>
     /// <param name="cancellationToken">Stops the check.</param>
@@ -47,7 +52,7 @@ public static class DeviceCheck
     private static T[] Iterate<T>(T[] image, Shape shape, Algorithm algorithm, Device device, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        using var denoiser = new Denoiser<T>(shape, new() { Weight = 0.1, Algorithm = algorithm }, device);
+        using var denoiser = new Denoiser<T>(shape, new() { Weight = Weight, Algorithm = algorithm }, device);
         denoiser.Start(image);
         for (int step = 0; step < Steps; step++)
         {
@@ -55,6 +60,19 @@ public static class DeviceCheck
             denoiser.Step();
         }
         var state = denoiser.GetState();
-        return [.. state.Image.Span, .. state.Dual.Span];
+        T[] local = algorithm == Algorithm.Primal ? StepLocally(image, shape, denoiser.Plan.Key.Device) : [];
+        return [.. state.Image.Span, .. state.Dual.Span, .. local];
+    }
+
+    private static T[] StepLocally<T>(T[] image, Shape shape, Device device) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        DenoiseOptions automatic = new();
+        using var plan = new DenoisePlan<T>(PlanKey.Of(device, shape, automatic));
+        plan.Start(image, Weight, automatic);
+        plan.Local.Advance(0, Steps);
+        var state = new T[(1 + shape.Rank) * image.Length];
+        plan.ReadImage(state.AsSpan(0, image.Length));
+        plan.ReadDual(state.AsSpan(image.Length));
+        return state;
     }
 }

@@ -27,6 +27,20 @@ public class TrafficTests
         Assert.InRange(whole.BytesDown - bytes, 0, 6 * oneTest);
     }
 
+    // Neither count depends on the image's size, and the benchmark's footprint suite has them for 3648×5472.
+    [Fact]
+    public void AWholeSolveOnOpenCLTakesFewLaunchesAndLittleTraffic()
+    {
+        var shape = new Shape(512, 512);
+        float[] image = Samples.Camera().Noisy(0.1, seed: 1).As<float>();
+        using var denoiser = new Denoiser<float>(shape, new() { Weight = 0.07 }, Devices.Get("opencl"));
+        var report = denoiser.Denoise(image, image);
+        var traffic = ((GpuBackend<float>)denoiser.Plan.Problem.Backend).Traffic;
+        Assert.Equal((Status.Converged, report.Iterations), (report.Status, report.LocalSteps));
+        Assert.InRange(traffic.Launches, 1, 30);
+        Assert.InRange(traffic.TileBytes / shape.Pixels, 28 * report.Iterations / 6, 700);
+    }
+
     private sealed record Log(GpuBackend<float> Backend) : IProgress<SolveProgress>
     {
         public Dictionary<int, Traffic> Tests { get; } = [];

@@ -20,24 +20,36 @@ public class CertificateTests
         AssertHonest<float>(Devices.Get(device), new(37, 53), options, 0.03);
     }
 
+    [Theory, MemberData(nameof(EveryWidth))]
+    public void TheGapOfLocalStepsIsTheNaiveOne(string device)
+    {
+        // Over 220 rows, so that estimates steer the steps.
+        foreach (double weight in new[] { 0.05, 1 })
+        {
+            DenoiseOptions options = new() { Weight = weight, Spacing = [2, 1] };
+            AssertHonest<double>(Devices.Get(device), new(37, 53) { Channels = 2 }, options, 1e-6);
+            AssertHonest<float>(Devices.Get(device), new(223, 61), options, 0.03);
+        }
+    }
+
     [Fact]
     public void TheGapIsHonestForAnyShapeAndModel()
     {
         var random = new Random(5);
         var cases = Gen.Select(
-            Gen.Int[1, 3], Gen.Int[2, 21].Array[3], Gen.Int[1, 3], Gen.Bool, Gen.Bool, Gen.Int[0, 3], Gen.Double[0.02, 2]);
-        foreach (var pcg in Enumerable.Range(0, 40).Select(_ => new PCG(1, (ulong)random.NextInt64())))
+            Gen.Int[1, 3], Gen.Int[2, 21].Array[3], Gen.Int[1, 3], Gen.Bool, Gen.Bool, Gen.Int[-4, 3], Gen.Double[0.02, 2]);
+        foreach (var pcg in Enumerable.Range(0, 80).Select(_ => new PCG(1, (ulong)random.NextInt64())))
         {
             var (rank, n, channels, separate, anisotropic, algorithm, weight) = cases.Generate(pcg, null, out _);
             Shape shape = rank == 1 ? new(n[0] * n[1]) : rank == 2 ? new(n[0], n[1]) : new(n[0] % 4 + 1, n[1], n[2]);
             DenoiseOptions options = new()
             {
                 Weight = weight,
-                Algorithm = (Algorithm)algorithm,
                 SeparateChannels = separate,
                 Regularizer = anisotropic ? Regularizer.Anisotropic : Regularizer.Isotropic,
                 Spacing = [.. n[..rank].Select(k => 0.5 + k / 10.0)],
             };
+            options = algorithm < 0 ? options : options with { Algorithm = (Algorithm)algorithm };
             AssertHonest<double>(Device.Cpu, shape with { Channels = channels }, options, 1e-5);
         }
     }
@@ -49,7 +61,7 @@ public class CertificateTests
         const double Weight = 1.5;
         int left = length / 4;
         double[] f = [.. Enumerable.Range(0, length).Select(i => i < left ? 0.0 : 1)], u = new double[length];
-        var report = TotalVariation.Denoise(f, u, new Shape(length), new() { Weight = Weight }, Device.Cpu);
+        var report = TotalVariation.Denoise(f, u, new Shape(length), new() { Weight = Weight, Algorithm = Algorithm.Primal });
         double squares = u.Select((value, i) =>
             Math.Pow(value - (i < left ? Weight / left : 1 - Weight / (length - left)), 2)).Sum();
         Assert.Equal(Status.Converged, report.Status);
@@ -75,7 +87,7 @@ public class CertificateTests
         foreach (var shape in new Shape[] { new(203, 331), new(9, 41, 71) })
         {
             float[] first = Solve<float>(device, shape, new() { Weight = 0.1 });
-            foreach (int threads in new[] { 1, 1, 2, 5 })
+            foreach (int threads in new[] { 1, 1, 2, 5, 32 })
             {
                 Assert.True(first.AsSpan().SequenceEqual(
                     Solve<float>(device with { Threads = threads }, shape, new() { Weight = 0.1 })));
@@ -97,14 +109,13 @@ public class CertificateTests
         Assert.InRange((double)Steps(scale, offset) / Steps(1, 0), 0.8, 1.2);
     }
 
-    [Theory, InlineData(0.1, 45), InlineData(0.3, 95)]
-    public void TheCameraPhotographNeedsFewSteps(double weight, int most)
+    [Theory, InlineData(0.1, 45, 90), InlineData(0.3, 95, 300)]
+    public void TheCameraPhotographNeedsFewSteps(double weight, int most, int mostLocal)
     {
-        using var photo = SixLabors.ImageSharp.Image.Load<SixLabors.ImageSharp.PixelFormats.L8>(
-            Path.Combine(Paths.Root, "samples/camera.png"));
-        byte[] levels = new byte[512 * 512];
-        photo.CopyPixelDataTo(levels);
-        float[] f = Array.ConvertAll(levels, level => level / 255.0).Noisy(0.1, seed: 1).As<float>();
+        float[] f = Samples.Camera().Noisy(0.1, seed: 1).As<float>();
+        var local = TotalVariation.Denoise(f, new float[f.Length], new(512, 512), new() { Weight = weight });
+        Assert.Equal((Status.Converged, null), (local.Status, local.Algorithm));
+        Assert.InRange(local.Iterations, 1, mostLocal);
         foreach (var algorithm in EquivalenceTests.Four)
         {
             var report = TotalVariation.Denoise(

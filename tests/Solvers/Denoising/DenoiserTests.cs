@@ -13,6 +13,8 @@ public class DenoiserTests
 
     public static TheoryData<Algorithm> Four => [.. EquivalenceTests.Four];
 
+    public static TheoryData<Algorithm?> FourAndDefault => [.. EquivalenceTests.Four.Cast<Algorithm?>().Append(null)];
+
     [Theory, MemberData(nameof(Usual))]
     public void WeightZeroAndConstantImagesReturnTheInput(string device)
     {
@@ -28,14 +30,15 @@ public class DenoiserTests
         }
     }
 
-    [Theory, MemberData(nameof(Four))]
-    public void ExtremeWeightsGiveTheInputOrItsMean(Algorithm algorithm)
+    [Theory, MemberData(nameof(FourAndDefault))]
+    public void ExtremeWeightsGiveTheInputOrItsMean(Algorithm? named)
     {
         double[] f = Samples.Edge(Small);
         foreach (double weight in new[] { 1e-300, 1e-9, 100, 1e6, 1e300 })
         {
             float[] u = f.As<float>();
-            var report = TotalVariation.Denoise(u, u, Small, new() { Weight = weight, Algorithm = algorithm });
+            var report = TotalVariation.Denoise(
+                u, u, Small, named is { } algorithm ? new() { Weight = weight, Algorithm = algorithm } : new() { Weight = weight });
             Assert.True(report.Status == Status.Converged && report.Iterations < 200, $"{report}");
             Samples.AssertClose(weight < 1 ? f : [.. f.Select(_ => f.Average())], u, weight < 1 ? 1e-6 : 1e-3);
             Assert.InRange(report.Objective, 0, 1.001 * f.Sum(value => Math.Pow(value - f.Average(), 2)) / 2);
@@ -136,13 +139,20 @@ public class DenoiserTests
         Assert.Equal(0, least);
     }
 
-    [Theory, InlineData(1, 512, 32), InlineData(64, 128, 44)]
-    public void WorkingMemoryIsWithinItsLimit(int depth, int side, int bytesPerSample)
+    [Theory]
+    [InlineData(1, 512, null, 16, 17), InlineData(1, 131, null, 16, 20), InlineData(64, 128, null, 20, 23)]
+    [InlineData(1, 512, Algorithm.Primal, 24, 28), InlineData(64, 128, Algorithm.Primal, 28, 32)]
+    public void WorkingMemoryIsWithinItsLimit(int depth, int side, Algorithm? named, int least, int most)
     {
         var shape = new Shape(depth, side, side);
-        using var plan = new DenoisePlan<float>(PlanKey.Of(Device.Cpu with { Threads = 2 }, shape, Tenth));
-        long held = ((ICpuBackend)plan.Problem.Backend).Bytes;
-        Assert.InRange(held, DenoisePlan<float>.Bytes(shape, Algorithm.Primal), bytesPerSample * shape.Length);
+        DenoiseOptions options = new() { Weight = 0.03 };
+        options = named is { } algorithm ? options with { Algorithm = algorithm } : options;
+        using var denoiser = new Denoiser<float>(shape, options, Device.Cpu with { Threads = 2 });
+        float[] f = Samples.Edge(shape).As<float>();
+        Assert.Equal(named, denoiser.Denoise(f, f).Algorithm);
+        long held = ((ICpuBackend)denoiser.Plan.Problem.Backend).Bytes;
+        Assert.InRange(held, least * shape.Length, most * shape.Length);
+        Assert.InRange(held, 0, DenoisePlan<float>.Bytes(shape, Algorithm.Primal));
     }
 
     [Fact]

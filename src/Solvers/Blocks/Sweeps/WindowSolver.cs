@@ -21,7 +21,8 @@ internal sealed class WindowSolver<T>(BlockProblem<T> problem, Manifest manifest
         Effort effort = default;
         if (plan.Start(buffers.Image(window), manifest.Choice.Weight, options))
         {
-            effort = new(plan.Solve(options, null, cancellation)!.Iterations, plan.Penalty);
+            var report = plan.Solve(options, null, cancellation)!;
+            effort = new(report.IsDirect ? 0 : report.Iterations, plan.Penalty, report.LocalSteps);
             plan.ReadImage(buffers.Image(window));
             plan.ReadDual(buffers.Dual(window));
         }

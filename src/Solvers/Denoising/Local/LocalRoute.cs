@@ -15,7 +15,7 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
     private const int FirstTest = 8, LongestStride = 48, LongestBatch = 24;
 
     // For some time four or five local steps do the work of one of ADMM, and cost less. Later ones pay only if the end is
-    // near. The time is longest on large grey images, where ADMM needs the most steps and local ones are cheapest.
+    // near. The time is longest on large images, where ADMM needs the most steps and waits longest for memory.
     private const int WorthwhileSteps = 64, WorthwhileStepsIfLarge = 200, LargeImage = 1 << 18, NearSteps = 100;
 
     // A first gap this large means a weight that flattens wide regions, which only ADMM's solve crosses in one step.
@@ -90,7 +90,7 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
     private bool IsWorthGoingOn(double gap)
     {
         double end = Driver.Forecast(taken, gap / tolerance, Order);
-        bool large = grid is { Depth: 1, Channels: 1 } && (long)grid.Width * grid.Height >= LargeImage;
+        bool large = grid.Depth == 1 && (long)grid.Width * grid.Height >= LargeImage * (grid.Channels > 1 ? 4 : 1);
         return gap < HopelessGap && end <= budget
             && (taken < (large ? WorthwhileStepsIfLarge : WorthwhileSteps) || end < taken + NearSteps);
     }
