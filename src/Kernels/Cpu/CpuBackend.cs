@@ -41,7 +41,7 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>
 {
-    private const int SamplePeriod = 11, FewestSampledRows = 20;
+    private const int ShortPeriod = 11, LongPeriod = 31, FewestSampledRows = 20;
 
     private readonly NativeHeap heap = new();
     private Sums* partials;
@@ -90,12 +90,12 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
 
     public override (Sums Sums, bool IsWhole) Estimate<TKernel>(Grid grid, TKernel kernel)
     {
-        if (grid.Rows < FewestSampledRows * SamplePeriod)
+        if (grid.Rows < FewestSampledRows * ShortPeriod)
         {
             return base.Estimate(grid, kernel);
         }
         // The period is prime to the height, so that each slice of a volume shows other rows.
-        int period = grid.Rows < 8 * FewestSampledRows * SamplePeriod ? SamplePeriod : 3 * SamplePeriod - 2;
+        int period = grid.Rows < FewestSampledRows * LongPeriod ? ShortPeriod : LongPeriod;
         while (grid.Depth > 1 && BigInteger.GreatestCommonDivisor(period, grid.Height) > 1)
         {
             period++;

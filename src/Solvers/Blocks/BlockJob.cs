@@ -133,11 +133,8 @@ internal sealed class BlockJob<T>(
         return Describe() with
         {
             Sweeps = record.Sweep + 1,
-            Result = record.Measurement.ToReport(status, record.Steps) with
+            Result = problem.Methods.Stamp(record.Measurement.ToReport(status, record.Steps)) with
             {
-                LocalSteps = record.LocalSteps,
-                Algorithm = record.Steps > record.LocalSteps ? problem.Options.Algorithm : null,
-                IsDirect = record is { Steps: 0, Objective: > 0 } && SignalRoute.IsSignal(problem.Shape),
                 RmsErrorBound = Certificate.RmsBound(record.Gap, problem.Shape.Length),
                 Weight = manifest.Choice.Weight,
                 NoiseLevel = manifest.Choice.NoiseLevel,

@@ -7,8 +7,7 @@ namespace GpuAdmm.Solvers;
 /// <summary>What the solve of one block took.</summary>
 /// <param name="Steps">Its steps.</param>
 /// <param name="Penalty">The penalty that it ended with; 0 if it needed none.</param>
-/// <param name="LocalSteps">How many of the steps were local.</param>
-internal readonly record struct Effort(int Steps, double Penalty, int LocalSteps = 0);
+internal readonly record struct Effort(int Steps, double Penalty);
 
 /// <summary>The u and p of one sweep, in one file for each block. docs/large-data.md specifies the format.</summary>
 internal sealed unsafe class SweepFiles<T>(WorkFolder folder, int sweep, Partition partition, Shape image)
@@ -40,7 +39,8 @@ internal sealed unsafe class SweepFiles<T>(WorkFolder folder, int sweep, Partiti
             Header header = default;
             return file is not null && RandomAccess.GetLength(file) == BytesOf(index)
                 && RandomAccess.Read(file, MemoryMarshal.AsBytes(new Span<Header>(ref header)), 0) == sizeof(Header)
-                && header == Header.Of(partition[index], header.Effort) ? header.Effort : null;
+                && header == new Header(Header.Signature, partition[index], header.Steps, sizeof(T), header.Penalty)
+                ? new(header.Steps, header.Penalty) : null;
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -58,7 +58,7 @@ internal sealed unsafe class SweepFiles<T>(WorkFolder folder, int sweep, Partiti
         }
         folder.Publish(PathOf(index), stream =>
         {
-            stream.Write(MemoryMarshal.AsBytes([Header.Of(block, effort)]));
+            stream.Write(MemoryMarshal.AsBytes([new Header(Header.Signature, block, effort.Steps, sizeof(T), effort.Penalty)]));
             Append(stream, block, solved.Image(box), box);
             for (int axis = image.Rank - 1; axis >= 0; axis--)
             {
@@ -131,12 +131,8 @@ internal sealed unsafe class SweepFiles<T>(WorkFolder folder, int sweep, Partiti
     }
 
     [StructLayout(LayoutKind.Sequential)]
-    private readonly record struct Header(
-        ulong Magic, Block Block, int Steps, ushort SampleBytes, ushort LocalSteps, double Penalty)
+    private readonly record struct Header(ulong Magic, Block Block, int Steps, int SampleBytes, double Penalty)
     {
-        public Effort Effort => new(Steps, Penalty, LocalSteps);
-
-        public static Header Of(Block block, Effort effort) => new(BitConverter.ToUInt64("GADMMBLK"u8), block, effort.Steps,
-            (ushort)sizeof(T), ushort.CreateSaturating(effort.LocalSteps), effort.Penalty);
+        public static ulong Signature => BitConverter.ToUInt64("GADMMBLK"u8);
     }
 }

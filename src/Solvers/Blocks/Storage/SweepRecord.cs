@@ -13,9 +13,8 @@ namespace GpuAdmm.Solvers;
 /// <param name="Penalty">The geometric mean of the penalties that the blocks ended with.</param>
 /// <param name="BestGap">The gap when it last fell markedly.</param>
 /// <param name="BestSweep">The sweep in which it did.</param>
-/// <param name="LocalSteps">The steps that remain when those of ADMM are taken away.</param>
 internal sealed record SweepRecord(
-    int Sweep, double Objective, double Gap, int Steps, double Penalty, double BestGap, int BestSweep, int LocalSteps = 0)
+    int Sweep, double Objective, double Gap, int Steps, double Penalty, double BestGap, int BestSweep)
 {
     // A job has stalled when this many sweeps, and half as many as went before, bring no better gap.
     private const int Patience = 12;
@@ -31,14 +30,13 @@ internal sealed record SweepRecord(
         double penalty = Math.Exp(efforts.Where(effort => effort.Penalty > 0).Select(effort => Math.Log(effort.Penalty))
             .DefaultIfEmpty().Average());
         var (bestGap, bestSweep) = last is null || gap < 0.98 * last.BestGap ? (gap, sweep) : (last.BestGap, last.BestSweep);
-        int steps = efforts.Max(effort => effort.Steps), local = steps - efforts.Max(effort => effort.Steps - effort.LocalSteps);
-        return new(sweep, objective, gap, (last?.Steps ?? 0) + steps, penalty, bestGap, bestSweep, last?.LocalSteps ?? local);
+        return new(sweep, objective, gap, (last?.Steps ?? 0) + efforts.Max(effort => effort.Steps), penalty, bestGap, bestSweep);
     }
 
     public static SweepRecord From(JsonElement json) => new(
         json.GetProperty("sweep").GetInt32(), json.GetProperty("objective").GetDouble(), json.GetProperty("gap").GetDouble(),
         json.GetProperty("steps").GetInt32(), json.GetProperty("penalty").GetDouble(), json.GetProperty("bestGap").GetDouble(),
-        json.GetProperty("bestSweep").GetInt32(), json.TryGetProperty("localSteps", out var local) ? local.GetInt32() : 0);
+        json.GetProperty("bestSweep").GetInt32());
 
     public JsonObject ToJson() => new()
     {
@@ -49,7 +47,6 @@ internal sealed record SweepRecord(
         ["penalty"] = Penalty,
         ["bestGap"] = BestGap,
         ["bestSweep"] = BestSweep,
-        ["localSteps"] = LocalSteps,
     };
 
     /// <summary>How the job ends; null if it needs another sweep.</summary>

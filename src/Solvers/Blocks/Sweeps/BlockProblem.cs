@@ -14,6 +14,8 @@ internal sealed class BlockProblem<T>(IBlockSource<T> source, DenoiseOptions opt
 
     public Spacing Spacing { get; } = Spacing.Of(options.Spacing);
 
+    public MethodTally Methods { get; } = new();
+
     /// <summary>Reads f on a box, from any thread.</summary>
     public void Read(Block box, Span<T> samples)
     {

@@ -54,11 +54,12 @@ internal sealed class Refiner<T>(
         {
             LargestChange = Options.AdaptivePenalty ? 1.5 : 1,
         };
-        int steps = driver.Run(this, null, cancellation).Iterations;
+        var report = driver.Run(this, null, cancellation);
+        problem.Methods.Add(report with { Algorithm = Options.Algorithm });
         rof.ReadImage(buffers.Image(block));
         algorithm.ReadDual(buffers.Dual(block));
         held.Restore(buffers);
-        files.Write(index, block, buffers, new(steps, algorithm.Rho));
+        files.Write(index, block, buffers, new(report.Iterations, algorithm.Rho));
     }
 
     public void Step() => algorithm.Step();

@@ -22,7 +22,8 @@ internal sealed class WindowSolver<T>(BlockProblem<T> problem, Manifest manifest
         if (plan.Start(buffers.Image(window), manifest.Choice.Weight, options))
         {
             var report = plan.Solve(options, null, cancellation)!;
-            effort = new(report.IsDirect ? 0 : report.Iterations, plan.Penalty, report.LocalSteps);
+            effort = new(report.Iterations, plan.Penalty);
+            problem.Methods.Add(report);
             plan.ReadImage(buffers.Image(window));
             plan.ReadDual(buffers.Dual(window));
         }

@@ -7,7 +7,7 @@ namespace GpuAdmm.Solvers;
 internal abstract class LocalSolver<T>(RofProblem<T> problem, RofTerms<T> terms) where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>As fitted by the benchmark's pacing suite.</summary>
-    public Pacing Pacing { get; set; } = new(First: 0.42, Rise: 0.234, Drag: 0.67);
+    public Pacing Pacing { get; set; } = new(First: 0.35, Rise: 0.26, Drag: 0.7);
 
     protected RofProblem<T> Problem => problem;
 
