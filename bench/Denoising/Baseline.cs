@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace GpuAdmm.Bench;
 
-/// <summary>The peer in bench/peers/wavefront_baseline.c, built with the flags in its header and called in this process.</summary>
+/// <summary>The peer in peers/wavefront_baseline.c, built with the flags in its header and called in this process.</summary>
 internal sealed unsafe class Baseline(nint function)
 {
     private const string Flags = "-O3 -march=native -ffast-math -fopenmp -shared -fPIC";

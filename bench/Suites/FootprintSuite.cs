@@ -22,7 +22,8 @@ internal sealed class FootprintSuite() : Suite("footprint", "Working memory, and
         session.Publish("memory", memory);
 
         Picture large = session.Quick ? image : camera.Tiled(new(3648, 5472)).Noisy(0.1);
-        var work = new Table($"{Size(large)}", "device", "steps", "launches", "waits", "bytes a pixel through tiles", "images down");
+        var work = new Table(
+            $"{Size(large)}", "device", "steps", "launches", "waits", "bytes a pixel through tiles", "images down");
         foreach (var (info, algorithm) in session.Accelerators()
             .SelectMany(info => new Algorithm?[] { null, Algorithm.Primal }.Select(algorithm => (info, algorithm))))
         {

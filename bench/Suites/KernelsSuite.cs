@@ -51,7 +51,8 @@ public class KernelBenchmarks
     [GlobalSetup]
     public void Plan()
     {
-        denoiser = new(new(Side, Side), new() { Weight = 0.1, Algorithm = Algorithm.Primal }, Device.Cpu with { VectorBits = Bits });
+        denoiser = new(
+            new(Side, Side), new() { Weight = 0.1, Algorithm = Algorithm.Primal }, Device.Cpu with { VectorBits = Bits });
         denoiser.Start(Picture.Read(Path.Combine(Checkout.Root, "samples", "camera-noisy.png")).Samples);
         scratch = denoiser.Plan.Problem.NewImage();
         poisson = denoiser.Plan.Problem.Backend.PlanPoisson(denoiser.Plan.Problem.Grid, Spacing.Unit);

@@ -19,11 +19,13 @@ internal sealed class PacingSuite() : Suite("pacing", "The fit of the local step
             (camera, 0.03), (cat, 0.07), (cat, 0.15), (disc.Noisy(0.1), 0.1), (disc, 0.03),
             (camera.Tiled(new(side / 6, side / 6, side / 6)).Noisy(0.1), 0.06),
         ];
-        DenoisePlan<float>[] plans = [.. cases.Select(one => new DenoisePlan<float>(PlanKey.Of(Device.Cpu, one.Picture.Shape, new())))];
+        DenoisePlan<float>[] plans =
+            [.. cases.Select(one => new DenoisePlan<float>(PlanKey.Of(Device.Cpu, one.Picture.Shape, new())))];
 
         // Each case is judged at the steps that the starting point needs, since the gap there is smooth in the constants.
         Pacing shipped = plans[0].Local.Pacing, start = new(First: 0.5, Rise: 0.16, Drag: 1), best = start;
-        int[] steps = [.. cases.Select((_, i) => Enumerable.Range(1, 250).Select(n => 4 * n).First(n => Gap(i, start, n) < 2e-4))];
+        int[] steps =
+            [.. cases.Select((_, i) => Enumerable.Range(1, 250).Select(n => 4 * n).First(n => Gap(i, start, n) < 2e-4))];
         for (double factor = 1.3; factor > 1.02;)
         {
             Pacing next = ((double[])[factor, 1 / factor]).SelectMany(k => (Pacing[])

@@ -1,6 +1,6 @@
 namespace GpuAdmm.Bench;
 
-internal sealed class RoutesSuite() : Suite("routes", "The default route against primal ADMM, and against itself on harder cases.")
+internal sealed class RoutesSuite() : Suite("routes", "The default route against primal ADMM, and on awkward cases.")
 {
     public override void Run(Session session)
     {
@@ -52,7 +52,8 @@ internal sealed class RoutesSuite() : Suite("routes", "The default route against
         void AgainstPrimal(string name, Picture picture, DenoiseOptions options)
         {
             options = options with { Weight = Prepare<float>(picture, options).Report.Weight };
-            primal.Add((name, Prepare<float>(picture, options), Prepare<float>(picture, options with { Algorithm = Algorithm.Primal })));
+            primal.Add((
+                name, Prepare<float>(picture, options), Prepare<float>(picture, options with { Algorithm = Algorithm.Primal })));
         }
     }
 

@@ -30,7 +30,8 @@ public class DenoiseCommandTests : CommandTest
     }
 
     [Theory]
-    [InlineData("-w 0.05", "local"), InlineData("-w 0.05 --algorithm primal", "primal"), InlineData("-w 0.05 --penalty 2", "primal")]
+    [InlineData("-w 0.05", "local"), InlineData("-w 0.05 --algorithm primal", "primal")]
+    [InlineData("-w 0.05 --penalty 2", "primal")]
     [InlineData("-w 0.05 --algorithm swapped", "swapped"), InlineData("-w 5", "local+primal"), InlineData("-w 0", "")]
     [InlineData("-w 0.05 --lower-bound 0.3", "local"), InlineData("-w 0.5 --noise impulse", "primal-dual")]
     [InlineData("-w 0.05 --memory 1MB", "local", 300, 200), InlineData("-w 0.05", "direct", 500, 1)]

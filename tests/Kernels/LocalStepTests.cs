@@ -100,7 +100,8 @@ public class LocalStepTests
         double stiffness = extents.Select((extent, axis) => extent > 1 ? Math.Pow(options.Spacing?[axis] ?? 1, -2) : 0).Sum();
         double[] c = [.. f.Select((_, i) => options.PixelWeights.IsEmpty ? 1 : options.PixelWeights.Span[i / shape.Channels])];
         double[] rises = new Naive(shape).Gradient(c);
-        double[] least = [.. c.Select((here, i) => here + Math.Min(0, Enumerable.Range(0, shape.Rank).Min(a => rises[a * n + i])))];
+        double[] least =
+            [.. c.Select((here, i) => here + Math.Min(0, Enumerable.Range(0, shape.Rank).Min(a => rises[a * n + i])))];
         double[] u = [.. f.Select(Clamp)], p = new double[shape.Rank * n];
         for (int k = 0; k < Steps; k++)
         {

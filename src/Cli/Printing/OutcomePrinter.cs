@@ -55,7 +55,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         + (Method(report) is { } method ? $" ({method})" : "")
         + (outcome.Blocks is { } blocks ? $", {blocks.Summary}" : "");
 
-    /// <summary>What ran, in order: local, direct or an algorithm's name, joined by "+". Null if the report does not say.</summary>
+    /// <summary>What ran, in order: local, direct or an algorithm's name, joined by "+". Null if nothing did.</summary>
     private static string? Method(Report? report) => report is null ? null : string.Join('+', new[]
     {
         report.LocalSteps > 0 ? "local" : null,

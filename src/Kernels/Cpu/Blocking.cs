@@ -25,7 +25,7 @@ internal readonly record struct Blocking(int Steps, int Bands, int Rows, int Col
         int rows = grid.Depth > 1 ? VolumeRows : prefetches ? 1 : CachedRows;
         // Short rows cost more than a few more passes do, so the steps give way first.
         long wholeRows = CacheBytes / ((long)grid.Width * siteBytes) - rows - 1;
-        int most = grid.Depth > 1 ? FewSteps : (int)Math.Clamp(wholeRows, prefetches ? 12 : FewSteps, MostSteps);
+        int most = grid.Depth > 1 ? FewSteps : (int)Math.Clamp(wholeRows, prefetches ? 2 * FewSteps : FewSteps, MostSteps);
         steps = Share(steps, bands > 1 ? Math.Clamp(grid.Height / (2 * bands), FewSteps / 2, most) : most);
         long liveRows = (rows + 1L) * Math.Min(steps + 1, grid.Depth) + steps;
         long columns = Math.Max(CacheBytes / (liveRows * siteBytes), 16 * lanes);

@@ -58,7 +58,8 @@ internal readonly unsafe struct HostCopy<T>(T* interleaved, T* planes, Grid grid
     [MethodImpl(AggressiveOptimization)]
     private static void Convert(T* plane, T* host, nint step, int count, Units<T> units, int channel)
     {
-        Vector<T> scale = new(units.Scale), offset = new(units.Offsets[channel]), lower = new(units.Lower), upper = new(units.Upper);
+        Vector<T> scale = new(units.Scale), offset = new(units.Offsets[channel]);
+        Vector<T> lower = new(units.Lower), upper = new(units.Upper);
         int i = 0, lanes = Vector<T>.Count;
         for (; step == 1 && i + lanes <= count; i += lanes)
         {

@@ -75,7 +75,10 @@ internal unsafe struct RowCell<T, V, TLayout, TPartial> : ICell<T, V>
     public readonly Vec<T, V> DualBehind(int channel, in Vec<T, V> here)
     {
         nint i = Index(channel);
-        return new(V.ShiftIn(V.Load(px + i - V.Count), here.X), V.Load(pyBehind + i), TLayout.HasDepth ? V.Load(pzBehind + i) : V.Zero);
+        return new(
+            V.ShiftIn(V.Load(px + i - V.Count), here.X),
+            V.Load(pyBehind + i),
+            TLayout.HasDepth ? V.Load(pzBehind + i) : V.Zero);
     }
 
     [MethodImpl(AggressiveInlining)] public readonly void SetImage(int channel, V value) => Store(u + Index(channel), value);
@@ -99,7 +102,10 @@ internal unsafe struct RowCell<T, V, TLayout, TPartial> : ICell<T, V>
     private readonly Vec<T, V> RiseAt(long i)
     {
         V here = V.Load(u + i);
-        return new((V.Load(u + i + 1) - here) & notLast, V.Load(uAheadY + i) - here, TLayout.HasDepth ? V.Load(uAheadZ + i) - here : V.Zero);
+        return new(
+            (V.Load(u + i + 1) - here) & notLast,
+            V.Load(uAheadY + i) - here,
+            TLayout.HasDepth ? V.Load(uAheadZ + i) - here : V.Zero);
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -131,7 +131,8 @@ internal readonly unsafe struct Wavefront<T, V, TNorm, TGeneral>(
     private void Descend<TLayout, TPartial>(int k, in Box box) where TLayout : struct, ILayout where TPartial : struct, IFlag
     {
         LocalStep<T, V, TNorm, TGeneral> step = new(model, paces[k]);
-        for (RowCell<T, V, TLayout, TPartial> cell = new(grid, state, box.Image, box.Z, box.Top, box.From); cell.StartRun(box.To);)
+        RowCell<T, V, TLayout, TPartial> cell = new(grid, state, box.Image, box.Z, box.Top, box.From);
+        while (cell.StartRun(box.To))
         {
             do
             {

@@ -13,7 +13,8 @@ internal sealed class AdmmRoute<T>(PlanKey key, RofProblem<T> problem, RofTerms<
     private const double ColdGrowth = 0.9, TestSpread = 0.4, LargestChange = 2.5;
     private const int TestInterval = 3;
 
-    private RofAlgorithm<T>? algorithm = key.Algorithm is { } named ? RofAlgorithm<T>.Create(named, key.Regularizer, problem) : null;
+    private RofAlgorithm<T>? algorithm =
+        key.Algorithm is { } named ? RofAlgorithm<T>.Create(named, key.Regularizer, problem) : null;
     private double growth;
 
     public RofAlgorithm<T> Algorithm => algorithm ??= RofAlgorithm<T>.Create(GpuAdmm.Algorithm.Primal, key.Regularizer, problem);
@@ -41,7 +42,8 @@ internal sealed class AdmmRoute<T>(PlanKey key, RofProblem<T> problem, RofTerms<
         Algorithm.Start();
     }
 
-    public Report Run(DenoiseOptions options, int stepsBefore, IProgress<SolveProgress>? progress, CancellationToken cancellation) =>
+    public Report Run(
+        DenoiseOptions options, int stepsBefore, IProgress<SolveProgress>? progress, CancellationToken cancellation) =>
         new Driver(options.Tolerance, options.MaxIterations)
         {
             Interval = TestInterval,

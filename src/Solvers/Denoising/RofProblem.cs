@@ -28,7 +28,7 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
     /// <summary>The vector field that every method has: p itself, or the z that stands for it.</summary>
     public Field<T> P { get; }
 
-    /// <summary>The bounds on u, in the caller's units. With any, all channels share one centre, and so share the bounds.</summary>
+    /// <summary>The bounds on u, in the caller's units. With any, all channels share one centre, to share them.</summary>
     public (double Lower, double Upper) Bounds { get; set; } = (double.NegativeInfinity, double.PositiveInfinity);
 
     public bool IsBounded => double.IsFinite(Bounds.Lower) || double.IsFinite(Bounds.Upper);

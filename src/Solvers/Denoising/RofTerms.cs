@@ -35,7 +35,8 @@ internal sealed class RofTerms<T>(RofProblem<T> problem) where T : unmanaged, IF
         // Beyond these bounds the solution is the input, or its mean, to rounding; and squares would leave the type's range.
         Weight = unit * Math.Clamp(givenWeight / unit, typeof(T) == typeof(float) ? 1e-12 : 1e-24, 1e15);
         Threshold = options.Regularizer != Regularizer.Huber ? 0 : options.HuberThreshold / problem.Scale
-            ?? HuberTerm<T>.UsualThreshold(problem.Spacing, problem.Grid) * Observation<T>.SpreadPerDeviation * problem.MeanDeviation();
+            ?? HuberTerm<T>.UsualThreshold(problem.Spacing, problem.Grid)
+                * Observation<T>.SpreadPerDeviation * problem.MeanDeviation();
         (PixelWeights, leastPixelWeight) = (default, 1);
         if (!given.IsEmpty)
         {
@@ -47,7 +48,8 @@ internal sealed class RofTerms<T>(RofProblem<T> problem) where T : unmanaged, IF
     /// <summary>A certificate as the caller sees it.</summary>
     public Measurement Judge(Certificate certificate, double penaltyFactor = 1) =>
         Measurement.OfGap(certificate.Objective(Weight), certificate.Gap, penaltyFactor)
-            with { Objective = certificate.Objective(givenWeight) * objectiveUnit };
+            with
+        { Objective = certificate.Objective(givenWeight) * objectiveUnit };
 
     public Report WithBound(Report report) => report with
     {

@@ -15,14 +15,16 @@ internal static class ModelDenoising
         CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
     {
         var (shape, device) = (plan.Key.Shape, plan.Key.Device);
-        var (weight, noise) = options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, shape, options, cancellation);
+        var (weight, noise) =
+            options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, shape, options, cancellation);
         weight *= options.Weight is null ? RofTerms<T>.Typical(options.PixelWeights.Span) : 1;
         var report = plan.Start(input, weight, options) ? plan.Solve(options, progress, cancellation) : null;
         if (report is not null)
         {
             plan.ReadImage(output);
         }
-        report ??= Run(input, output, shape, options with { Weight = weight }, device, HeadStart<T>.Of(plan), progress, cancellation);
+        report ??= Run(
+            input, output, shape, options with { Weight = weight }, device, HeadStart<T>.Of(plan), progress, cancellation);
         return report with { Weight = weight, NoiseLevel = noise, LocalSteps = plan.LocalSteps };
     }
 

@@ -38,7 +38,8 @@ public class DenoiserTests
         {
             float[] u = f.As<float>();
             var report = TotalVariation.Denoise(
-                u, u, Small, named is { } algorithm ? new() { Weight = weight, Algorithm = algorithm } : new() { Weight = weight });
+                u, u, Small,
+                named is { } algorithm ? new() { Weight = weight, Algorithm = algorithm } : new() { Weight = weight });
             Assert.True(report.Status == Status.Converged && report.Iterations < 200, $"{report}");
             Samples.AssertClose(weight < 1 ? f : [.. f.Select(_ => f.Average())], u, weight < 1 ? 1e-6 : 1e-3);
             Assert.InRange(report.Objective, 0, 1.001 * f.Sum(value => Math.Pow(value - f.Average(), 2)) / 2);

@@ -20,7 +20,8 @@ public class RouteTests
             var options = image.Options<DenoiseOptions>();
             double[] f = image.Numbers("input"), u = new double[f.Length];
             float[] single = f.As<float>();
-            var exact = TotalVariation.Denoise<double>(f, u, image.Shape(), options with { Tolerance = 1e-7 }, Devices.Get(device));
+            var exact = TotalVariation.Denoise<double>(
+                f, u, image.Shape(), options with { Tolerance = 1e-7 }, Devices.Get(device));
             var rough = TotalVariation.Denoise<float>(single, single, image.Shape(), options, Devices.Get(device));
             var naive = new Naive(image.Shape(), options.Spacing);
             Assert.Equal((Status.Converged, Status.Converged), (exact.Status, rough.Status));
@@ -118,7 +119,8 @@ public class RouteTests
             Assert.True(report is { Status: Status.Converged, LocalSteps: > 0 }, $"{report}");
             Assert.Equal(exact.Weight.Value, report.Weight.Value, 1e-6);
             Assert.InRange(report.Objective / exact.Objective - 1, -1e-7, report.RelativeGap.Value + 1e-7);
-            Assert.InRange(Math.Sqrt(u.Zip(optimum, (a, b) => (a - b) * (a - b)).Average()), 0, report.RmsErrorBound.Value + 1e-9);
+            Assert.InRange(
+                Math.Sqrt(u.Zip(optimum, (a, b) => (a - b) * (a - b)).Average()), 0, report.RmsErrorBound.Value + 1e-9);
             Assert.All(u, value => Assert.InRange(value, options.LowerBound, options.UpperBound));
         }
     }
@@ -141,6 +143,6 @@ public class RouteTests
     private static (Report Report, double[] U) Solve(DenoiseOptions options, List<SolveProgress> seen = null)
     {
         double[] u = Samples.Edge(Picture);
-        return (TotalVariation.Denoise(u, u, Picture, options, null, seen is null ? null : new Observer<SolveProgress>(seen.Add)), u);
+        return (TotalVariation.Denoise(u, u, Picture, options, null, new Observer<SolveProgress>(test => seen?.Add(test))), u);
     }
 }

@@ -45,7 +45,8 @@ public class SignalTests
             {
                 0 => random.Next(3), 1 => i, 2 => Math.Pow(i - n / 3.0, 2) / n, _ => random.NextDouble(),
             })];
-            DenoiseOptions options = new() { Weight = Math.Pow(2, random.Next(-6, 9)), Spacing = [trial % 3 + 0.5], Tolerance = 1e-12 };
+            DenoiseOptions options =
+                new() { Weight = Math.Pow(2, random.Next(-6, 9)), Spacing = [trial % 3 + 0.5], Tolerance = 1e-12 };
             using var denoiser = new Denoiser<double>(new(n), options);
             var (u, naive) = (new double[n], new Naive(new(n), options.Spacing));
             Assert.Equal(Status.Converged, denoiser.Denoise(f, u).Status);

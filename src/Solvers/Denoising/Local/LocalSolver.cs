@@ -50,7 +50,8 @@ internal sealed class LocalSolver<T, TNorm, TGeneral>(RofProblem<T> problem, Rof
         var (lower, upper) = Problem.ScaledBounds;
         Coefficient<T> weights = Terms.PixelWeights.Length > 0 ? new(Terms.PixelWeights) : new(1);
         var (certificate, isWhole) = Sum(whole, new CertifyModel<T, TNorm>(
-            Problem.U, Problem.P, Problem.D, new(Fit.Gaussian, Problem.F, weights, lower, upper), new(Terms.Weight, Terms.Threshold)));
+            Problem.U, Problem.P, Problem.D, new(Fit.Gaussian, Problem.F, weights, lower, upper),
+            new(Terms.Weight, Terms.Threshold)));
         return (certificate with { Variation = certificate.Variation / Terms.Weight }, isWhole);
     }
 
@@ -62,8 +63,9 @@ internal sealed class LocalSolver<T, TNorm, TGeneral>(RofProblem<T> problem, Rof
     }
 }
 
-/// <summary>The sums of <see cref="Certify{T, TNorm, TDual}"/> for any loss and Huber's function; the third has w in it.</summary>
-internal readonly struct CertifyModel<T, TNorm>(Field<T> u, Field<T> p, Differences<T> d, Loss<T> loss, HuberTerm<T> huber) : IKernel<T>
+/// <summary>The sums of <see cref="Certify{T, TNorm, TDual}"/> for the wider models. The third has w in it.</summary>
+internal readonly struct CertifyModel<T, TNorm>(Field<T> u, Field<T> p, Differences<T> d, Loss<T> loss, HuberTerm<T> huber)
+    : IKernel<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
 {
     [MethodImpl(AggressiveInlining)]

@@ -57,7 +57,8 @@ internal ref struct TautString<T> where T : unmanaged, IFloatingPointIeee754<T>
             Link link = other.TakeFirst();
             Settle(link, other.Side);
             // A run that rounding has cancelled is still at least the newest sample's.
-            line.First = new(line.First.End, Math.Max(line.First.Run - link.Run, Mass(line.First.End - 1)), line.First.Rise - link.Rise);
+            var (end, run, rise) = line.First;
+            line.First = new(end, Math.Max(run - link.Run, Mass(end - 1)), rise - link.Rise);
         }
     }
 
