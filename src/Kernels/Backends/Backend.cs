@@ -33,7 +33,7 @@ internal abstract class Backend<T> : IDisposable where T : unmanaged, IFloatingP
     /// <summary>Runs a kernel and waits for what it added up.</summary>
     public abstract Sums Sum<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T>;
 
-    /// <summary>About what <see cref="Sum"/> gives, from a sample of the rows where that is quicker.</summary>
+    /// <summary>About what <see cref="Sum"/> gives, from a sample of the sites where that is quicker.</summary>
     /// <returns>The sums, and whether they took in every site after all.</returns>
     public virtual (Sums Sums, bool IsWhole) Estimate<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T> =>
         (Sum(grid, kernel), true);

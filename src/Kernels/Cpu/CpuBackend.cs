@@ -41,8 +41,6 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, ISimd<T, V>
 {
-    private const int ShortPeriod = 11, LongPeriod = 31, FewestSampledRows = 20;
-
     private readonly NativeHeap heap = new();
     private Sums* partials;
     private int partialCount;
@@ -90,19 +88,12 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
 
     public override (Sums Sums, bool IsWhole) Estimate<TKernel>(Grid grid, TKernel kernel)
     {
-        if (grid.Rows < FewestSampledRows * ShortPeriod)
+        if (Sample.Of(grid) is not { } sample)
         {
             return base.Estimate(grid, kernel);
         }
-        // The period is prime to the height, so that each slice of a volume shows other rows.
-        int period = grid.Rows < FewestSampledRows * LongPeriod ? ShortPeriod : LongPeriod;
-        while (grid.Depth > 1 && BigInteger.GreatestCommonDivisor(period, grid.Height) > 1)
-        {
-            period++;
-        }
-        int rows = (int)(grid.Rows / period);
-        var sums = Total(rows, new SampledPass<TKernel>(grid, kernel, period, Partials(rows)));
-        return (sums * ((double)grid.Rows / rows), false);
+        var sums = Total(sample.Tasks, new SampledPass<TKernel>(grid, kernel, sample, Partials(sample.Tasks)));
+        return (sums * sample.Period, false);
     }
 
     public override void Advance<TNorm, TGeneral>(Grid grid, LocalState<T> state, LocalModel<T> model, int first, int count) =>
@@ -136,14 +127,19 @@ internal sealed unsafe class CpuBackend<T, V>(int threads) : Backend<T>, ICpuBac
         return total;
     }
 
-    private readonly struct SampledPass<TKernel>(Grid grid, TKernel kernel, int period, Sums* sums) : IJob
+    private readonly struct SampledPass<TKernel>(Grid grid, TKernel kernel, Sample sample, Sums* sums) : IJob
         where TKernel : unmanaged, IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         public void Run(int task, int worker)
         {
-            long line = (long)task * period + period / 2;
-            new Patch(line, line + 1, 0, grid.Width).Apply<T, V, TKernel>(grid, kernel, sums + task);
+            Sums total = default, piece;
+            for (int i = 0; i < Sample.PiecesPerTask && sample.Piece(grid, task, i) is { } patch; i++)
+            {
+                patch.Apply<T, V, TKernel>(grid, kernel, &piece);
+                total += piece;
+            }
+            sums[task] = total;
         }
     }
 

@@ -23,12 +23,12 @@ public class CertificateTests
     [Theory, MemberData(nameof(EveryWidth))]
     public void TheGapOfLocalStepsIsTheNaiveOne(string device)
     {
-        // Over 220 rows, so that estimates steer the steps.
+        // Over 512 rows, so that estimates steer the steps.
         foreach (double weight in new[] { 0.05, 1 })
         {
             DenoiseOptions options = new() { Weight = weight, Spacing = [2, 1] };
             AssertHonest<double>(Devices.Get(device), new(37, 53) { Channels = 2 }, options, 1e-6);
-            AssertHonest<float>(Devices.Get(device), new(223, 61), options, 0.03);
+            AssertHonest<float>(Devices.Get(device), new(523, 31), options, 0.03);
         }
     }
 

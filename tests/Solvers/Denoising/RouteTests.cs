@@ -1,3 +1,5 @@
+using GpuAdmm.Solvers;
+
 namespace GpuAdmm.Tests;
 
 /// <summary>Which method runs, what the report says of it, and that every route ends at the same optimum.</summary>
@@ -92,14 +94,29 @@ public class RouteTests
     [Fact]
     public void AnEstimateNeverEndsASolve()
     {
-        var shape = new Shape(440, 64);
-        double[] f = [.. Enumerable.Range(0, 440 * 64).Select(i => i < 64 ? i % 7 : 0.0)], u = new double[f.Length];
+        var shape = new Shape(600, 64);
+        double[] f = [.. Enumerable.Range(0, 600 * 64).Select(i => i < 64 ? i % 7 : 0.0)], u = new double[f.Length];
         using var denoiser = new Denoiser<double>(shape, Light);
         var report = denoiser.Denoise(f, u);
         var naive = new Naive(shape);
         double objective = naive.Objective(u, f, Light), bound = naive.DualObjective(denoiser.GetState().Dual.ToArray(), f);
         Assert.Equal(1 - bound / objective, report.RelativeGap.Value, 1e-10);
         Assert.InRange(report.RelativeGap.Value, 0, 1e-4);
+    }
+
+    [Fact]
+    public void AHorizonDoesNotMisleadTheEstimateWhereverItLies()
+    {
+        var shape = new Shape(200, 1920);
+        double[] noise = Samples.Gaussian(shape.Length, seed: 1, sigma: 0.1);
+        using var plan = new DenoisePlan<float>(PlanKey.Of(Device.Cpu, shape, Light));
+        for (int horizon = 90; horizon < 102; horizon++)
+        {
+            plan.Start([.. noise.Select((value, i) => (float)value + (i / 1920 < horizon ? 0 : 1))], 0.1, Light);
+            plan.Local.Advance(0, 60);
+            double estimate = plan.Local.Certify(whole: false).Certificate.Gap;
+            Assert.InRange(estimate / plan.Local.Certify(whole: true).Certificate.Gap, 0.7, 1.4);
+        }
     }
 
     [Fact]

@@ -16,7 +16,7 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
 
     // For some time four or five local steps do the work of one of ADMM, and cost less. Later ones pay only if the end is
     // near. The time is longest on large images, where ADMM needs the most steps and waits longest for memory.
-    private const int WorthwhileSteps = 64, WorthwhileStepsIfLarge = 200, LargeImage = 1 << 18, NearSteps = 100;
+    private const int WorthwhileSteps = 64, WorthwhileStepsIfLarge = 200, LargeImage = 1 << 18, NearSteps = 120;
 
     // A first gap this large means a weight that flattens wide regions, which only ADMM's solve crosses in one step.
     private const double HopelessGap = 0.9;
@@ -24,11 +24,14 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
     // Local steps leave at least this share of the limit to ADMM.
     private const double Reserve = 0.75;
 
-    // An estimate is taken to be this much too low, so that few whole certificates fail narrowly.
-    private const double Caution = 1.03;
+    // An estimate is taken to be this much too low, so that few whole certificates fail narrowly. A sample can miss a drawing's
+    // few edges, so a long solve checks it once, and does without it if it is far off.
+    private const double Caution = 1.03, LargestBias = 1.3;
+    private const int CheckedBy = 90;
 
     private double tolerance, bias;
     private int budget, taken, due;
+    private bool isChecked;
 
     /// <summary>Whether the last run gave up before its steps had done any good.</summary>
     public bool GaveUpAtOnce { get; private set; }
@@ -37,6 +40,7 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
     public Report Run(DenoiseOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         (tolerance, budget, bias, taken, due) = (options.Tolerance, (int)((1 - Reserve) * options.MaxIterations), Caution, 0, 0);
+        isChecked = false;
         var report = new Driver(tolerance, options.MaxIterations)
         {
             Interval = FirstTest,
@@ -64,17 +68,17 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
     public Measurement Measure()
     {
         Flush();
-        var (certificate, isWhole) = solver.Certify(whole: false);
+        var (certificate, isWhole) = solver.Certify(whole: bias is > LargestBias or < 1 / LargestBias);
         var now = terms.Judge(certificate);
         double estimate = now.Error;
-        if (!isWhole && bias * estimate > tolerance)
+        if (!isWhole && bias * estimate > tolerance && (isChecked || taken < CheckedBy))
         {
             now = now with { Error = bias * estimate };
         }
         else if (!isWhole)
         {
             now = terms.Judge(solver.Certify(whole: true).Certificate);
-            bias = estimate > 0 ? Caution * now.Error / estimate : Caution;
+            (bias, isChecked) = (Caution * now.Error / estimate, true);
         }
         return now.Error <= tolerance || IsWorthGoingOn(now.Error) ? now : now with { Verdict = Status.Stalled };
     }
@@ -91,7 +95,7 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
     {
         double end = Driver.Forecast(taken, gap / tolerance, Order);
         bool large = grid.Depth == 1 && (long)grid.Width * grid.Height >= LargeImage * (grid.Channels > 1 ? 4 : 1);
-        return gap < HopelessGap && end <= budget
-            && (taken < (large ? WorthwhileStepsIfLarge : WorthwhileSteps) || end < taken + NearSteps);
+        int worthwhile = large ? WorthwhileStepsIfLarge : WorthwhileSteps;
+        return gap < HopelessGap && end <= budget && (taken < worthwhile || end < worthwhile + NearSteps);
     }
 }
