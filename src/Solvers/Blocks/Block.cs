@@ -1,5 +1,3 @@
-using GpuAdmm.Solvers;
-
 namespace GpuAdmm;
 
 /// <summary>A box within an image or a volume. An axis that the image lacks starts at 0 and has the extent 1.</summary>

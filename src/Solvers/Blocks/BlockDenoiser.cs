@@ -1,5 +1,4 @@
 using System.Buffers;
-using GpuAdmm.Solvers;
 
 namespace GpuAdmm;
 

@@ -1,5 +1,3 @@
-using GpuAdmm.Solvers;
-
 namespace GpuAdmm;
 
 /// <summary>The means that a solve in blocks may use. They change how long it takes, and not what is certified.</summary>

@@ -1,5 +1,3 @@
-using GpuAdmm.Solvers;
-
 namespace GpuAdmm;
 
 /// <summary>A work folder belongs to another job, is damaged, in use or incomplete, or its disk is full.</summary>

@@ -1,5 +1,3 @@
-using GpuAdmm.Solvers;
-
 namespace GpuAdmm.Splitting;
 
 /// <summary>An immutable convex problem: minimise f(x) + Σ gᵢ(Kᵢx).</summary>
@@ -31,11 +29,11 @@ public sealed class Problem
         ArgumentNullException.ThrowIfNull(a);
         ArgumentNullException.ThrowIfNull(g);
         ArgumentNullException.ThrowIfNull(b);
-        Check.That(a.Rows == b.Rows, nameof(b), $"A has {a.Rows} rows, but B has {b.Rows}.");
-        Check.Length(data.Length, a.Rows, nameof(data));
+        Require.That(a.Rows == b.Rows, nameof(b), $"A has {a.Rows} rows, but B has {b.Rows}.");
+        Require.Length(data.Length, a.Rows, nameof(data));
         f.RequireLength(a.Columns, nameof(f));
         g.RequireLength(b.Columns, nameof(g));
-        return new(f, [], new(a, g, b, Check.Finite(data)));
+        return new(f, [], new(a, g, b, Require.FiniteCopy(data)));
     }
 
     /// <summary>This problem with g(Kx) added to its objective.</summary>
@@ -43,7 +41,7 @@ public sealed class Problem
     {
         ArgumentNullException.ThrowIfNull(g);
         ArgumentNullException.ThrowIfNull(k);
-        Check.That(k.Columns == (Length ?? k.Columns), nameof(k), $"x has {Length} samples, but K has {k.Columns} columns.");
+        Require.That(k.Columns == (Length ?? k.Columns), nameof(k), $"x has {Length} samples, but K has {k.Columns} columns.");
         f.RequireLength(k.Columns, nameof(k));
         g.RequireLength(k.Rows, nameof(g));
         return new(f, [.. terms, (g, k)], coupling);
@@ -65,7 +63,7 @@ public sealed class Problem
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int ofY = coupling?.B.Columns ?? 0;
-        Check.Length(x.Length, (Length ?? x.Length) + (long)ofY, nameof(x));
+        Require.Length(x.Length, (Length ?? x.Length) + (long)ofY, nameof(x));
         f.RequireLength(x.Length - ofY, nameof(x));
         Require.Finite<T>(x);
         long samples = x.Length + terms.Sum(term => term.Map.Size) + (coupling?.A.Size + coupling?.B.Size ?? 0);

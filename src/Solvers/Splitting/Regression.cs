@@ -1,5 +1,3 @@
-using GpuAdmm.Solvers;
-
 namespace GpuAdmm.Splitting;
 
 /// <summary>
@@ -67,7 +65,7 @@ public static class Regression
     {
         ArgumentNullException.ThrowIfNull(analysis);
         var misfit = Function.SquaredL2(1, Data(a, b));
-        Check.That(analysis.Columns == a.Columns, nameof(analysis), $"A has {a.Columns} columns, but T has {analysis.Columns}.");
+        Require.That(analysis.Columns == a.Columns, nameof(analysis), $"A has {a.Columns} columns, but T has {analysis.Columns}.");
         var problem = a is Identity ? Problem.Minimize(misfit) : Problem.Minimize(Function.Zero).Plus(misfit, a);
         var report = problem.Plus(Function.L1(weight), analysis).Solve(x, options, device, progress, cancellationToken);
         return report with { Weight = weight };
@@ -103,7 +101,7 @@ public static class Regression
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(a);
-        Check.Length(b.Length, a.Rows, name);
+        Require.Length(b.Length, a.Rows, name);
         Require.Finite(b, name);
         return Precision<T>.Widen(b);
     }

@@ -1,5 +1,5 @@
 using GpuAdmm.Kernels;
-using GpuAdmm.Solvers.Models;
+using GpuAdmm.Solvers;
 using GpuAdmm.Splitting;
 
 namespace GpuAdmm.Tests;

@@ -1,6 +1,4 @@
-using GpuAdmm.Splitting;
-
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>States a restoration as a problem of the toolkit, for when the caller names one of its methods.</summary>
 internal sealed class Composition<T>(Restoration<T> problem, Backend<T> backend) where T : unmanaged, IFloatingPointIeee754<T>
@@ -28,7 +26,7 @@ internal sealed class Composition<T>(Restoration<T> problem, Backend<T> backend)
     private Term<T> Regulariser()
     {
         var (grid, kind) = (problem.Grid, problem.Options.Regularizer);
-        Check.That(kind != Regularizer.Tgv, "options",
+        Require.That(kind != Regularizer.Tgv, "options",
             $"TGV needs the default algorithm, or under a constraint Bregman operator splitting.");
         var norm = kind == Regularizer.Anisotropic ? Pointwise<T>.L1(backend, problem.NormalWeight)
             : Pointwise<T>.Groups(backend, problem.NormalWeight, grid.Axes * grid.Channels, problem.Threshold);

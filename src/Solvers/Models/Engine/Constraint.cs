@@ -1,6 +1,4 @@
-using GpuAdmm.Splitting;
-
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>Judges how far an image is from meeting Ku = f, and whether any image can.</summary>
 internal sealed class Constraint<T>(Backend<T> backend, BoundOperator<T> k, Field<T> data)

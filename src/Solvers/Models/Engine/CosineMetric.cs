@@ -1,6 +1,4 @@
-using GpuAdmm.Splitting;
-
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>
 /// A metric that the cosine transform diagonalises, given the symbol of a bound on KᵀK. Its grid may be larger than the

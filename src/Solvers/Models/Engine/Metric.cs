@@ -1,6 +1,4 @@
-using GpuAdmm.Splitting;
-
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>The coefficients of Σ ρBᵀB = Identity·I + Operator·KᵀK + Gradient·DᵀD.</summary>
 internal readonly record struct Stiffness(double Identity, double Operator, double Gradient);

@@ -1,4 +1,4 @@
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>A model on a back end: regulariser + h(Kx) + h(x), where either of the last two may be absent.</summary>
 /// <param name="Grid">The image's grid.</param>

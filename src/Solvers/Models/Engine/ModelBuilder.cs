@@ -1,6 +1,4 @@
-using GpuAdmm.Splitting;
-
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>Builds a restoration's terms on a back end, and runs the fused <see cref="ModelIteration{T}"/> on them.</summary>
 internal sealed class ModelBuilder<T>(Restoration<T> problem, Backend<T> backend) where T : unmanaged, IFloatingPointIeee754<T>

@@ -1,6 +1,4 @@
-using GpuAdmm.Splitting;
-
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>
 /// Minimises Σ gᵢ(Bᵢx) by relaxed ADMM in its primal-dual form (Yan and Yin, algorithm 4), with a metric M ⪰ Σ ρᵢBᵢᵀBᵢ in

@@ -1,6 +1,4 @@
-using GpuAdmm.Splitting;
-
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>One term g(Bx) of a model, with its multiplier p and its own penalty ρ.</summary>
 internal abstract class ModelTerm<T>(Backend<T> backend, long length, double penalty)

@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
-using GpuAdmm.Splitting;
 
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>A model's options and data in normalised units, and the way back to the caller's. Every image model is one.</summary>
 /// <param name="Observation">The data.</param>

@@ -1,4 +1,4 @@
-namespace GpuAdmm.Solvers.Models;
+namespace GpuAdmm.Solvers;
 
 /// <summary>
 /// The regulariser, as terms over x. For total variation x is the image u. For second-order TGV (Bredies, Kunisch and Pock),

@@ -15,7 +15,7 @@ internal sealed class Ama<T> : Iteration<T> where T : unmanaged, IFloatingPointI
     public Ama(Composite<T> problem, SolveOptions options) : base(problem, options)
     {
         f = problem.F.Function.Quadratic ?? default;
-        Check.That(f.Weight > 0, nameof(options), $"AMA needs f to be a squared L2 distance.");
+        Require.That(f.Weight > 0, nameof(options), $"AMA needs f to be a squared L2 distance.");
         problem.Arrange(Role.Folded, folds: false);
         double bound = 1.999 * f.Weight / Terms.Sum(term => term.Bound);
         foreach (var term in Terms)

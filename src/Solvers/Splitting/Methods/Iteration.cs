@@ -1,5 +1,3 @@
-using GpuAdmm.Solvers;
-
 namespace GpuAdmm.Splitting;
 
 /// <summary>What the methods share: the first penalties, their adaptation, and the measurement.</summary>
@@ -96,7 +94,7 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
     /// <summary>Refuses a step that breaks a method's condition.</summary>
     protected static double RequireStep(double step, double bound, string name, string condition)
     {
-        Check.That(step <= bound, "options", $"{name} must be at most {bound:g6} ({condition}), but is {step:g6}.");
+        Require.That(step <= bound, "options", $"{name} must be at most {bound:g6} ({condition}), but is {step:g6}.");
         return step;
     }
 }

@@ -1,5 +1,3 @@
-using GpuAdmm.Solvers;
-
 namespace GpuAdmm.Splitting;
 
 /// <summary>Runs a method on a problem that is already on a back end.</summary>

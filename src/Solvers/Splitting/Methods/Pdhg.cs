@@ -19,7 +19,7 @@ internal sealed class Pdhg<T> : Iteration<T> where T : unmanaged, IFloatingPoint
     {
         problem.Arrange(Role.Direct, folds: false);
         convexity = accelerates ? Caution * (problem.F.Function.Quadratic?.Weight ?? 0) : 0;
-        Check.That(!accelerates || convexity > 0, nameof(options), $"Accelerated PDHG needs f to be a squared L2 distance.");
+        Require.That(!accelerates || convexity > 0, nameof(options), $"Accelerated PDHG needs f to be a squared L2 distance.");
         foreach (var term in Terms.Where(term => term.Penalty == 0 && options is { Penalty: null, StepSize: not null }))
         {
             term.Penalty = fill / (options.StepSize!.Value * Terms.Length * term.Bound);

@@ -19,7 +19,7 @@ internal sealed class ThreeSubproblemDual<T> : Iteration<T> where T : unmanaged,
     {
         problem.Arrange(Role.Split, folds: false);
         var terms = Terms.Where(term => term != problem.F).ToArray();
-        Check.That(terms.Length > 0, nameof(options), $"The three-subproblem form needs a term beside f.");
+        Require.That(terms.Length > 0, nameof(options), $"The three-subproblem form needs a term beside f.");
         transpose = Operator.Stack([.. terms.Select(term => term.Map.Source)]).Transpose().Bind(Backend);
         int length = transpose.Source.Columns;
         solver = LinearSolver<T>.Create(new(Backend, [transpose, new Identity(length).Bind(Backend)], length), options);

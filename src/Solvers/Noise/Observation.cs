@@ -1,0 +1,134 @@
+using System.Globalization;
+
+namespace GpuAdmm.Solvers;
+
+/// <summary>
+/// The data, checked and brought to a spread of about 1, so that starting penalties suit any units. Where the model allows
+/// they are centred too, so that single precision spends its digits on the picture.
+/// </summary>
+internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>The spread is this multiple of the mean distance from the mean.</summary>
+    public const double SpreadPerDeviation = 4;
+
+    /// <param name="input">The samples, channels last.</param>
+    /// <param name="shape">Their shape.</param>
+    /// <param name="fit">How the result is held to them.</param>
+    /// <param name="weights">One for each sample, or none. A sample of weight 0 is ignored, whatever it holds.</param>
+    /// <param name="centre">Whether adding a constant to the data only adds a constant to the result.</param>
+    [MethodImpl(AggressiveOptimization)]
+    public Observation(ReadOnlySpan<T> input, Shape shape, Fit fit, T[] weights, bool centre = true)
+    {
+        (Shape, Fit, Weights, Data) = (shape, fit, weights, GC.AllocateUninitializedArray<T>(input.Length));
+        double least = double.PositiveInfinity, most = double.NegativeInfinity, sum = 0, count = 0;
+        for (int i = 0; i < input.Length; i++)
+        {
+            if (IsKnown(i))
+            {
+                double value = double.CreateTruncating(input[i]);
+                if (!double.IsFinite(value) || (fit == Fit.Poisson && value < 0))
+                {
+                    throw Refusal(i, value, nameof(input));
+                }
+                (least, most, sum, count) =
+                    (double.MinNative(least, value), double.MaxNative(most, value), sum + value, count + 1);
+            }
+        }
+        if (count == 0)
+        {
+            throw new ArgumentException("Every pixel is missing or has a weight of 0, so there is nothing to restore from.");
+        }
+        if (!double.IsFinite(sum) || !T.IsFinite(T.CreateTruncating(most - least)))
+        {
+            throw new ArgumentException("The input's samples are too large for this precision.", nameof(input));
+        }
+        double mean = double.CreateTruncating(T.CreateTruncating(Math.Clamp(sum / count, least, most))), deviation = 0;
+        for (int i = 0; i < input.Length; i++)
+        {
+            deviation += IsKnown(i) ? Math.Abs(double.CreateTruncating(input[i]) - mean) : 0;
+        }
+        Offset = centre && fit != Fit.Poisson ? mean : 0;
+        Scale = deviation > 0 ? SpreadPerDeviation * deviation / count : mean != 0 ? Math.Abs(mean) : 1;
+        for (int i = 0; i < input.Length; i++)
+        {
+            Data[i] = T.CreateTruncating(Normalised(IsKnown(i) ? double.CreateTruncating(input[i]) : mean));
+        }
+        (Least, Most, Mean) = (Normalised(least), Normalised(most), Normalised(mean));
+        IsComplete = count == input.Length;
+        for (int channel = 0; channel < shape.Channels && !IsComplete; channel++)
+        {
+            FillHoles(channel);
+        }
+        TypicalWeight = weights.Length > 0 ? weights.Sum(double.CreateTruncating) / count : 1;
+    }
+
+    public Shape Shape { get; }
+
+    public Fit Fit { get; }
+
+    /// <summary>(f − Offset) / Scale, and its channel's mean where f is not known.</summary>
+    public T[] Data { get; }
+
+    public T[] Weights { get; }
+
+    public double Offset { get; }
+
+    public double Scale { get; }
+
+    /// <summary>The least of <see cref="Data"/>.</summary>
+    public double Least { get; }
+
+    public double Most { get; }
+
+    public double Mean { get; }
+
+    /// <summary>Whether every sample is known.</summary>
+    public bool IsComplete { get; }
+
+    /// <summary>The mean weight of the known samples.</summary>
+    public double TypicalWeight { get; }
+
+    /// <summary>The caller's objective in one of ours.</summary>
+    public double ObjectiveUnit => Fit == Fit.Gaussian ? Scale * Scale : Scale;
+
+    /// <summary>A weight for each sample, from those of the pixels and a mask over the pixels or the samples.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static T[] Weigh(Shape shape, ReadOnlySpan<double> pixelWeights, ReadOnlySpan<bool> missing = default, double unit = 1)
+    {
+        var weights = new T[pixelWeights.IsEmpty && missing.IsEmpty ? 0 : shape.Length];
+        for (int i = 0; i < weights.Length; i++)
+        {
+            int pixel = i / shape.Channels;
+            bool lost = !missing.IsEmpty && missing[missing.Length == weights.Length ? i : pixel];
+            weights[i] = lost ? T.Zero : pixelWeights.IsEmpty ? T.One : T.CreateTruncating(pixelWeights[pixel] / unit);
+        }
+        return weights;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public bool IsKnown(int sample) => Weights.Length == 0 || Weights[sample] > T.Zero;
+
+    // A running mean is exact on a flat channel. So a flat picture starts at its optimum of 0, where no other start could
+    // ever show a small relative gap.
+    private void FillHoles(int channel)
+    {
+        var (mean, known) = (0.0, 0);
+        for (int i = channel; i < Data.Length; i += Shape.Channels)
+        {
+            mean += IsKnown(i) ? (double.CreateTruncating(Data[i]) - mean) / ++known : 0;
+        }
+        for (int i = channel; i < Data.Length && known > 0; i += Shape.Channels)
+        {
+            Data[i] = IsKnown(i) ? Data[i] : T.CreateTruncating(mean);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private double Normalised(double value) => (value - Offset) / Scale;
+
+    private static ArgumentException Refusal(int sample, double value, string name) => new(double.IsFinite(value)
+        ? string.Create(
+            CultureInfo.InvariantCulture, $"Sample {sample} of the input is {value}; Poisson data cannot be negative.")
+        : $"Sample {sample} of the input is {(double.IsNaN(value) ? "NaN" : "infinite")}; every known sample must be finite.",
+            name);
+}
