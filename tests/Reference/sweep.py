@@ -1,15 +1,16 @@
 """Every noise, regulariser and operator on hard data, solved by an interior-point method.
 
-Usage: sweep.py > sweep.json      (needs numpy, scipy, cvxpy and clarabel)
+Usage: sweep.py [OPERATOR NOISE] > sweep.json      (needs numpy, scipy, cvxpy and clarabel)
 The operators are built here as matrices, from their definitions in docs/models.md. Arrays are flat and row-major.
 """
+import contextlib
 import itertools
 import json
 import sys
 
 import cvxpy as cp
 import numpy as np
-from scipy import ndimage, signal, sparse
+from scipy import ndimage, signal, sparse, special
 
 SIDE, SPARSE_SIDE, VIEWS = 24, 48, 10
 GAUSSIAN = np.exp(-np.add.outer(np.arange(-3, 4) ** 2, np.arange(-3, 4) ** 2) / 3.0).round(3)
@@ -78,7 +79,7 @@ def corrupt(clean, kind, noise, rng):
 
 
 def optimum(k, f, side, noise, regulariser, weight, threshold, outside):
-    """Solved in units that keep the cones well scaled. Returns None if the solver is unsure."""
+    """Solved in units that keep the cones well scaled."""
     unit = np.percentile(abs(f[f != 0]), 80) if f.any() else 1
     f, threshold, n = f / unit, threshold / unit, side * side
     factor = unit ** 2 if noise == "gaussian" else unit
@@ -110,26 +111,46 @@ def optimum(k, f, side, noise, regulariser, weight, threshold, outside):
     elif noise == "impulse":
         misfit = cp.norm1(k @ u - f)
     else:
-        lit = np.flatnonzero(f > 0)
-        misfit = cp.sum(k[f == 0] @ u) if (f == 0).any() else 0
-        misfit += cp.sum(cp.kl_div(f[lit], k[lit] @ u)) if lit.size else 0
         constraints.append(u >= 0)
-    problem = cp.Problem(cp.Minimize(misfit + weight * roughness), constraints)
-    for fraction in (0.99, 0.9, 0.7):
+    if noise != "poisson":
+        return factor * weight * minimum(misfit / weight + roughness, constraints)
+    # Exponential cones lose digits at high counts. So they give only a start, and Newton's steps on the divergence finish.
+    lit, dark = k[f > 0], cp.sum(k[f == 0] @ u) if (f == 0).any() else 0
+    counts, best = f[f > 0], np.inf
+    v = counts
+    if unit < 1e5:
+        with contextlib.suppress(RuntimeError):
+            minimum((dark + cp.sum(cp.kl_div(counts, lit @ u))) / weight + roughness, constraints)
+            v = lit @ u.value
+    for _ in range(20):
+        v = np.maximum(v, 1e-6 * counts)
+        model = (1 - counts / v) @ (lit @ u - v) + cp.sum_squares(cp.multiply(np.sqrt(counts) / v, lit @ u - v)) / 2
+        minimum((dark + model) / weight + roughness, constraints)
+        v = lit @ u.value
+        value = special.kl_div(counts, v).sum() + (dark.value if (f == 0).any() else 0) + weight * roughness.value
+        if abs(value / best - 1) < 1e-6:
+            return float(factor * min(value, best))
+        best = value
+    raise RuntimeError("Newton's steps did not settle.")
+
+
+def minimum(objective, constraints):
+    problem = cp.Problem(cp.Minimize(objective), constraints)
+    for gap, fraction in itertools.product((1e-7, 1e-6), (0.99, 0.9, 0.7)):
         try:
-            problem.solve(cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-7, tol_feas=1e-9, max_step_fraction=fraction, max_iter=400)
-            if problem.status == "optimal":
-                return float(problem.value * factor)
+            problem.solve(cp.CLARABEL, tol_gap_rel=gap, tol_feas=gap / 100, max_step_fraction=fraction, warm_start=False)
         except cp.SolverError:
-            pass
-    return None
+            continue
+        if problem.status == "optimal" or (problem.status.startswith("optimal") and gap > 1e-7):
+            return float(problem.value)
+    raise RuntimeError("The solver found no optimum.")
 
 
 def cases():
     names = ["identity", "mask", "reflected-blur", "blur", "ct", "downsample", "fourier"]
     kinds = ["hot", "black", "dim", "bright", "clean"]
     for seed, (name, noise, kind) in enumerate(itertools.product(names, ["gaussian", "impulse", "poisson"], kinds)):
-        if (name, noise) == ("fourier", "poisson"):
+        if (name, noise) == ("fourier", "poisson") or sys.argv[1:] not in ([], [name, noise]):
             continue
         rng = np.random.default_rng(seed)
         side, k, described = operator(name, rng)

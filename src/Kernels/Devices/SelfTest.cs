@@ -33,7 +33,7 @@ internal static class SelfTest<T> where T : unmanaged, IFloatingPointIeee754<T>
             backend.PlanPoisson(Grid, Spacing.Unit).Solve(0.5, new Stored<T>(u), new Stored<T>(u));
             var sums = backend.Sum(Grid, new Probe(new(Spacing.Unit), u, result));
             backend.Download(result, samples);
-            return [.. samples.Select(double.CreateTruncating), sums.A / Grid.Sites, sums.Peak];
+            return [.. samples.Select(double.CreateTruncating), sums[0] / Grid.Sites, sums.Peak];
         }
     }
 

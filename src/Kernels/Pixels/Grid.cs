@@ -55,6 +55,13 @@ internal readonly record struct Spacing(double X, double Y, double Z)
     public static Spacing Of(IReadOnlyList<double>? steps) => steps is null ? Unit
         : new(steps[^1], steps.Count > 1 ? steps[^2] : 1, steps.Count > 2 ? steps[^3] : 1);
 
+    /// <summary>The shortest step along an axis that has one.</summary>
+    public double Finest(Grid grid)
+    {
+        var self = this;
+        return Enum.GetValues<Axis>().Where(axis => grid.Extent(axis) > 1).Select(axis => self[axis]).DefaultIfEmpty(1).Min();
+    }
+
     /// <summary>Σ 1/h² over the axes that have differences. ‖D‖² is just below four times this.</summary>
     public double Stiffness(Grid grid) =>
         (grid.Width > 1 ? 1 / (X * X) : 0) + (grid.Height > 1 ? 1 / (Y * Y) : 0) + (grid.Depth > 1 ? 1 / (Z * Z) : 0);

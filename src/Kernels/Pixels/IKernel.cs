@@ -21,10 +21,17 @@ internal interface ISink<T> where T : unmanaged, IFloatingPointIeee754<T>
     void Accept<V, S>(ref S site, int channel, V value) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>;
 }
 
-/// <summary>What a kernel added up, in a fixed order, and the largest value that it raised.</summary>
-internal readonly record struct Sums(double A, double B, double C, double D, double Peak)
+/// <summary>
+/// What a kernel added up, in a fixed order, and the largest value that it raised. Only the kernel knows what its slots mean,
+/// so it names them, and its caller reads the result by those names.
+/// </summary>
+internal readonly struct Sums(double first, double second, double third, double fourth, double peak)
 {
-    public static Sums operator +(Sums x, Sums y) => new(x.A + y.A, x.B + y.B, x.C + y.C, x.D + y.D, Math.Max(x.Peak, y.Peak));
+    public double Peak => peak;
 
-    public static Sums operator *(Sums x, double factor) => new(x.A * factor, x.B * factor, x.C * factor, x.D * factor, x.Peak);
+    public double this[int slot] => slot switch { 0 => first, 1 => second, 2 => third, _ => fourth };
+
+    public static Sums operator +(Sums x, Sums y) => new(x[0] + y[0], x[1] + y[1], x[2] + y[2], x[3] + y[3], Math.Max(x.Peak, y.Peak));
+
+    public static Sums operator *(Sums x, double factor) => new(x[0] * factor, x[1] * factor, x[2] * factor, x[3] * factor, x.Peak);
 }

@@ -54,7 +54,7 @@ internal interface ISite<T, V>
     /// <summary>The samples at origin + offsets. The offsets are whole numbers, and in range in every lane.</summary>
     V Gather(Field<T> field, long origin, V offsets);
 
-    /// <summary>Adds to one of the four <see cref="Sums"/>; the slot is a literal.</summary>
+    /// <summary>Adds to one of the four <see cref="Sums"/>; the slot is a named constant.</summary>
     void Add(int slot, V value);
 
     /// <summary>Raises <see cref="Sums.Peak"/>, which starts at 0.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace GpuAdmm.Splitting;
 
 /// <summary>a·x + b·y + c·z, computed on demand.</summary>
@@ -48,11 +50,7 @@ internal static class Algebra
             backend.Run(Grid.Flat(target.Length), new Product<T>(target, x, y));
 
         /// <summary>‖x‖, ‖y‖, ‖x − y‖ and ⟨x, y⟩.</summary>
-        public InnerProducts Compare(Field<T> x, Field<T> y)
-        {
-            var sums = backend.Sum(Grid.Flat(x.Length), new Products<T>(x, y));
-            return new(Math.Sqrt(sums.A), Math.Sqrt(sums.B), Math.Sqrt(sums.C), sums.D);
-        }
+        public InnerProducts Compare(Field<T> x, Field<T> y) => Products<T>.Read(backend.Sum(Grid.Flat(x.Length), new Products<T>(x, y)));
 
         public double Dot(Field<T> x, Field<T> y) => backend.Compare(x, y).Dot;
 
@@ -78,6 +76,23 @@ internal static class Algebra
 
         public void Write(ReadOnlySpan<double> values, Field<T> target) => backend.Upload(Precision<T>.Narrow(values), target);
 
+        /// <summary>Writes rows one after another, a few at a time. A <see cref="Ledger{T}"/> asks for none.</summary>
+        public void WriteRows(IEnumerable<double[]> rows, Field<T> target)
+        {
+            List<double> batch = [];
+            long written = 0;
+            foreach (double[] row in backend is Ledger<T> ? [] : rows)
+            {
+                batch.AddRange(row);
+                if (batch.Count >= 1 << 13 || written + batch.Count == target.Length)
+                {
+                    backend.Write(CollectionsMarshal.AsSpan(batch), target.Slice(written, batch.Count));
+                    written += batch.Count;
+                    batch.Clear();
+                }
+            }
+        }
+
         public double[] Read(Field<T> source)
         {
             var values = new T[source.Length];
@@ -89,12 +104,13 @@ internal static class Algebra
         public Field<T> Noise(long length)
         {
             var random = new Random(1);
-            var values = new T[length];
+            var (field, values) = (backend.Allocate(length), new T[backend is Ledger<T> ? 0 : length]);
             for (int i = 0; i < values.Length; i++)
             {
                 values[i] = T.CreateTruncating(random.NextDouble() - 0.5);
             }
-            return backend.Allocate(values);
+            backend.Upload(values, field);
+            return field;
         }
     }
 
@@ -114,14 +130,19 @@ internal static class Algebra
     private readonly struct Products<T>(Field<T> first, Field<T> second) : IKernel<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        private const int First = 0, Second = 1, Distance = 2, Dot = 3;
+
+        public static InnerProducts Read(Sums sums) =>
+            new(Math.Sqrt(sums[First]), Math.Sqrt(sums[Second]), Math.Sqrt(sums[Distance]), sums[Dot]);
+
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
             V x = site.Load(first), y = site.Load(second);
-            site.Add(0, x * x);
-            site.Add(1, y * y);
-            site.Add(2, (x - y) * (x - y));
-            site.Add(3, x * y);
+            site.Add(First, x * x);
+            site.Add(Second, y * y);
+            site.Add(Distance, (x - y) * (x - y));
+            site.Add(Dot, x * y);
             site.Raise(V.Abs(x));
         }
     }

@@ -27,11 +27,6 @@ public sealed record DenoiseOptions : RestoreOptions
             : null;
     }
 
-    /// <summary>Whether this is the ROF model and one of the four algorithms, which have kernels of their own.</summary>
-    internal bool IsFused => Algorithm <= Algorithm.Swapped && Noise == Noise.Gaussian && Regularizer <= Regularizer.Anisotropic
-        && PixelWeights.IsEmpty && double.IsInfinity(LowerBound) && double.IsInfinity(UpperBound);
-
-    /// <summary>Whether the route is left to the solver, and the model is one that local steps take.</summary>
-    internal bool IsAutomatic => named is null && Penalty is null && Relaxation is null && AdaptivePenalty
-        && Noise == Noise.Gaussian && Regularizer != Regularizer.Tgv && !PixelWeights.Span.Contains(0.0);
+    /// <summary>Whether nothing asks for one algorithm.</summary>
+    internal bool LeavesRouteOpen => named is null && Penalty is null && Relaxation is null && AdaptivePenalty;
 }

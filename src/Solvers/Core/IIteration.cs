@@ -9,7 +9,7 @@ internal interface IIteration
     Measurement Measure();
 
     /// <summary>Multiplies the penalty, as far as the driver lets <see cref="Measurement.PenaltyFactor"/> have its way.</summary>
-    void ScalePenalty(double factor);
+    void ScalePenalty(double factor) { }
 }
 
 /// <summary>The result of one stopping test.</summary>

@@ -63,8 +63,11 @@ public enum Method
     /// <summary>PDHG with Chambolle and Pock's shrinking steps. f must be a squared L2 distance.</summary>
     AcceleratedPdhg,
 
-    /// <summary>PDHG preconditioned by a circulant matrix, for operators that are nearly convolutions.</summary>
+    /// <summary>Relaxed PDHG in the metric of a circulant matrix, for near-convolutions. The image models run on it.</summary>
     NearCirculant,
+
+    /// <summary>Chen and Teboulle's predictor-corrector proximal method, which needs no linear solve.</summary>
+    PredictorCorrector,
 }
 
 /// <summary>How a method solves with Σ ρᵢKᵢᵀKᵢ.</summary>

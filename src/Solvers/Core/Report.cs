@@ -34,6 +34,12 @@ public sealed record Report
     /// <summary>The algorithm that took a denoising's other steps; null if there were none, and for other problems.</summary>
     public Algorithm? Algorithm { get; init; }
 
+    /// <summary>
+    /// The toolkit's method that ran; null for the image models. Where Yan and Yin's Algorithms 1 to 5 had to split f off, it is
+    /// <see cref="Splitting.Method.ThreeSubproblems"/>.
+    /// </summary>
+    public Method? Method { get; init; }
+
     /// <summary>Whether a signal was solved directly, which counts as one step.</summary>
     public bool IsDirect { get; init; }
 

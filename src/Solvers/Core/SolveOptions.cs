@@ -15,10 +15,15 @@ public sealed record SolveOptions
     /// <summary>Whether the penalties adapt; true by default. AMA and accelerated PDHG keep to their own rules.</summary>
     public bool AdaptivePenalty { get; init; } = true;
 
-    /// <summary>The step in x of PDHG and linearised ADMM. It fixes the penalties too. Null takes the largest safe one.</summary>
+    /// <summary>The step in x of a method without a linear solve. It fixes the penalties too. Null is the largest.</summary>
     public double? StepSize { get; init => field = value is { } given ? Require.Positive(given) : null; }
 
-    /// <summary>The over-relaxation, above 0 and below 2, or up to 2 for Peaceman-Rachford. 1 is none, and null is 1.8.</summary>
+    /// <summary>
+    /// Whether linearised ADMM divides by Σ ρ·Diag(|KᵀK|·1), in place of one step size. It suits columns of unequal size.
+    /// </summary>
+    public bool DiagonalMajorizer { get; init; }
+
+    /// <summary>The over-relaxation, above 0 and below 2, or up to 2 for Peaceman-Rachford. 1 is none, and null is tuned.</summary>
     public double? Relaxation
     {
         get;
@@ -43,22 +48,20 @@ public sealed record SolveOptions
     /// <summary>The most steps to take.</summary>
     public int MaxIterations { get; init => field = (int)Require.Positive(value); } = 100_000;
 
-    /// <summary>The steps between two stopping tests.</summary>
-    internal int Interval { get; init; } = 10;
-
     internal double ToleranceFor<T>() => Tolerance ?? (typeof(T) == typeof(double) ? 1e-6 : 1e-4);
 
     internal void Validate()
     {
         bool isAdmm = Method is Method.Auto or Method.Admm or Method.Linearized or Method.BregmanOperatorSplitting;
-        bool isExplicit = Method is Method.Linearized or Method.Pdhg or Method.AcceleratedPdhg;
+        bool isExplicit = Method is Method.Linearized or Method.Pdhg or Method.AcceleratedPdhg or Method.PredictorCorrector;
         bool solves = !isExplicit && Method is not (Method.Ama or Method.NearCirculant or Method.BregmanOperatorSplitting);
         Allow(StepSize is null || isExplicit, nameof(StepSize));
-        Allow(Relaxation is null || isAdmm || Method == Method.PeacemanRachford, nameof(Relaxation));
+        Allow(!DiagonalMajorizer || (Method == Method.Linearized && StepSize is null), nameof(DiagonalMajorizer));
+        Allow(Relaxation is null || isAdmm || Method is Method.PeacemanRachford or Method.NearCirculant, nameof(Relaxation));
         Allow(Sweeps is null || Method is Method.SplitBregman or Method.Multipliers or Method.Bregman, nameof(Sweeps));
         Allow(LinearSolve == LinearSolve.Auto || solves, nameof(LinearSolve));
         Allow(InnerIterations is null || solves, nameof(InnerIterations));
-        Require.That(!(isAdmm && Relaxation == 2), "options", $"Relaxation must be below 2 for ADMM.");
+        Require.That(Relaxation != 2 || Method == Method.PeacemanRachford, "options", $"Relaxation must be below 2 for ADMM.");
     }
 
     private void Allow(bool holds, string setting) => Require.That(holds, "options", $"The method {Method} takes no {setting}.");

@@ -23,22 +23,34 @@ internal readonly struct Cone<T>(T weight) : IProfile<T> where T : unmanaged, IF
         TNorm.Limit(tally, radius);
 }
 
-/// <summary>w|x|² / 2δ up to |x| = δ, which is above 0, and w(|x| − δ/2) beyond.</summary>
-internal readonly struct Huber<T>(T weight, T threshold) : IProfile<T> where T : unmanaged, IFloatingPointIeee754<T>
+/// <summary>w|x|² / 2δ up to |x| = δ, and w(|x| − δ/2) beyond. Its conjugate is δ|p|² / 2w on the ball of radius w.</summary>
+internal readonly struct Huber<T>(double weight, double threshold) : IProfile<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private readonly T w = T.CreateTruncating(weight), delta = T.CreateTruncating(threshold);
+    private readonly T curvature = T.CreateTruncating(threshold > 0 ? 0.5 / threshold : 0);
+    private readonly T dualCurvature = T.CreateTruncating(0.5 * threshold / weight);
+
     [MethodImpl(AggressiveInlining)]
     V IProfile<T>.Loss<V>(V squared, V step)
     {
-        V reach = step * V.Of(weight);
-        return reach / V.Max(V.Sqrt(squared), V.Of(threshold) + reach);
+        V reach = step * V.Of(w);
+        return reach / V.Max(V.Sqrt(squared), V.Of(delta) + reach);
     }
 
     [MethodImpl(AggressiveInlining)]
-    V IProfile<T>.Value<V>(V squared)
+    V IProfile<T>.Value<V>(V squared) => OfLength(V.Sqrt(squared));
+
+    [MethodImpl(AggressiveInlining)]
+    public V OfLength<V>(V length) where V : unmanaged, ILane<T, V>
     {
-        V length = V.Sqrt(squared), delta = V.Of(threshold), inner = V.Min(length, delta);
-        return V.Of(weight) * (inner * inner / (delta + delta) + (length - inner));
+        V inner = V.Min(length, V.Of(delta));
+        return V.Of(w) * V.MultiplyAdd(V.Of(curvature) * inner, inner, length - inner);
     }
+
+    /// <summary>sum + δ|p|²/2w − ⟨p, t⟩. With the value at t, that is the Fenchel gap of a p inside the ball.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public V AddConjugate<V>(in Vec<T, V> p, in Vec<T, V> t, V sum, bool hasDepth) where V : unmanaged, ILane<T, V> =>
+        p.AddDot(V.Of(dualCurvature) * p - t, sum, hasDepth);
 }
 
 /// <summary>The sum over sites of a profile of |x − c|, the length being taken over the site's channels.</summary>

@@ -20,6 +20,18 @@ internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> we
     private readonly KullbackLeibler<T> divergence = new(weight, data);
     private readonly T lower = T.CreateTruncating(least), upper = T.CreateTruncating(most), tiny = T.CreateTruncating(1e-18);
 
+    public Coefficient<T> Data => data;
+
+    public bool IsExact => fit == Fit.Exact;
+
+    /// <summary>Whether some values are ruled out.</summary>
+    public bool IsConstrained => IsExact || T.IsFinite(lower) || T.IsFinite(upper);
+
+    /// <summary>As a function for any method, in the plainest form that it has.</summary>
+    public BoundFunction<T> Bind(Backend<T> backend) =>
+        fit == Fit.Gaussian && weight.IsConstant && !IsConstrained ? Pointwise<T>.SquaredL2(backend, weight, data.Values)
+        : Pointwise<T>.Sum(backend, this, fit is Fit.Exact or Fit.None ? Finiteness.Indicator : Finiteness.AtProx);
+
     /// <summary>h(v), leaving out the constraints. The divergence is large rather than infinite at 0.</summary>
     [MethodImpl(AggressiveInlining)]
     public V Value<V, S>(ref S site, int channel, V x) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>

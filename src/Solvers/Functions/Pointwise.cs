@@ -34,7 +34,7 @@ internal static class Pointwise<T> where T : unmanaged, IFloatingPointIeee754<T>
         var (w, delta) = (T.CreateTruncating(weight), T.CreateTruncating(threshold));
         return w == T.Zero ? Zero(backend)
             : delta == T.Zero ? new Fused<Radial<T, Cone<T>>>(backend, new(new(w), center), components)
-            : new Fused<Radial<T, Huber<T>>>(backend, new(new(w, delta), center), components);
+            : new Fused<Radial<T, Huber<T>>>(backend, new(new(weight, threshold), center), components);
     }
 
     public static BoundFunction<T> Sum<TScalar>(Backend<T> backend, TScalar scalar, Finiteness finiteness = Finiteness.Everywhere)
@@ -50,7 +50,7 @@ internal static class Pointwise<T> where T : unmanaged, IFloatingPointIeee754<T>
         public override double Value(Field<T> x)
         {
             var sums = Backend.Sum(GridOf(x), new Evaluate(map, x));
-            return sums.Peak > 0 ? double.PositiveInfinity : sums.A;
+            return sums.Peak > 0 ? double.PositiveInfinity : sums[Evaluate.Total];
         }
 
         // Few methods want the map alone, and a kernel of its own would cost more to compile than the extra store does.
@@ -69,8 +69,10 @@ internal static class Pointwise<T> where T : unmanaged, IFloatingPointIeee754<T>
 
         private readonly struct Evaluate(TMap map, Field<T> x) : IKernel<T>
         {
+            public const int Total = 0;
+
             [MethodImpl(AggressiveInlining)]
-            void IKernel<T>.Apply<V, S>(ref S site) => site.Add(0, map.Value<V, S>(ref site, x));
+            void IKernel<T>.Apply<V, S>(ref S site) => site.Add(Total, map.Value<V, S>(ref site, x));
         }
     }
 }

@@ -55,6 +55,8 @@ internal readonly struct Hinge<T>(Coefficient<T> weight, Coefficient<T> label) :
 internal readonly struct KullbackLeibler<T>(Coefficient<T> weight, Coefficient<T> counts) : IScalarProximal<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private readonly T near = T.CreateTruncating(Precision<T>.IsDouble ? 0.003 : 0.1);
+
     // The positive root of y² − ay − b = 0, in whichever form does not cancel.
     [MethodImpl(AggressiveInlining)]
     public V Prox<V, S>(ref S site, int channel, V t, V step) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
@@ -70,7 +72,14 @@ internal readonly struct KullbackLeibler<T>(Coefficient<T> weight, Coefficient<T
     {
         V w = weight.At<V, S>(ref site, channel), f = counts.At<V, S>(ref site, channel);
         site.Raise(V.IfLess(V.Zero, x, V.Zero, w * f - x));
-        return w * (x - f + f * V.Log(V.IfLess(V.Zero, V.Min(f, x), f / x, V.One)));
+        V t = (x - f) / f, series = V.Zero;
+        for (int power = 7; power >= 2; power--)
+        {
+            series = V.Of(T.One / T.CreateTruncating(power)) - t * series;
+        }
+        // The three terms cancel where x is near f, and there f·(t − log(1 + t)) comes from its series.
+        V plain = x - f + f * V.Log(V.IfLess(V.Zero, V.Min(f, x), f / x, V.One));
+        return w * V.IfLess(V.Abs(x - f), V.Of(near) * f, (x - f) * t * series, plain);
     }
 }
 

@@ -1,18 +1,32 @@
 namespace GpuAdmm.Splitting;
 
 /// <summary>Multiplies by a matrix that is diagonal in a basis, and finds the diagonal of one that is.</summary>
-internal sealed class Diagonaliser<T>(Backend<T> backend, Basis basis, Grid grid) where T : unmanaged, IFloatingPointIeee754<T>
+/// <remarks>With a wider grid, the basis is that grid's, and images are padded with zeros to fill it.</remarks>
+internal sealed class Diagonaliser<T>(Backend<T> backend, Basis basis, Grid grid, Grid? wider = null)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly Transforms<T>? transforms = basis == Basis.Samples ? null : backend.PlanTransforms(grid);
+    private readonly Transforms<T>? transforms = basis == Basis.Samples ? null : backend.PlanTransforms(wider ?? grid);
+    private readonly Field<T> padded = (wider ?? grid) == grid ? default : backend.Allocate(wider!.Value.Samples);
     private readonly Field<T> imaginary = basis == Basis.Fourier ? backend.Allocate(grid.Samples) : default;
 
     private int Volume => grid.Width * grid.Height * grid.Depth;
 
-    /// <summary>Multiplies x in place by the matrix with these eigenvalues.</summary>
+    /// <summary>Multiplies x in place by the matrix with these eigenvalues, which its images may share.</summary>
     public void Filter(Field<T> x, Field<T> eigenvalues)
     {
+        if (padded.Length > 0 && x != padded)
+        {
+            backend.Clear(padded);
+            backend.Run(grid, new Embed<T>(x, padded, new(grid, wider!.Value)));
+            Filter(padded, eigenvalues);
+            backend.Run(grid, new Crop<T>(padded, x, new(grid, wider.Value)));
+            return;
+        }
         Forward(x);
-        backend.Multiply(x, x, eigenvalues);
+        for (long start = 0; start < x.Length; start += eigenvalues.Length)
+        {
+            backend.Multiply(x.Slice(start, eigenvalues.Length), x.Slice(start, eigenvalues.Length), eigenvalues);
+        }
         if (basis == Basis.Cosine)
         {
             transforms!.Cosine(x, inverse: true);

@@ -34,6 +34,20 @@ internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOpe
         return sum;
     }
 
+    /// <summary>Σ wᵢ‖Kᵢ‖², perhaps without one operator.</summary>
+    public double Bound(ReadOnlySpan<double> weights, int except = -1)
+    {
+        double sum = 0;
+        for (int i = 0; i < weights.Length; i++)
+        {
+            sum += i == except ? 0 : weights[i] * operators[i].SquaredNorm;
+        }
+        return sum;
+    }
+
+    /// <summary>‖Kᵢ‖·‖x‖.</summary>
+    public double FlatNorm(int i, Field<T> x) => Math.Sqrt(operators[i].SquaredNorm) * backend.Norm(x);
+
     /// <summary>result = Hx.</summary>
     public void Apply(ReadOnlySpan<double> weights, Field<T> x, Field<T> result)
     {

@@ -1,38 +1,63 @@
 namespace GpuAdmm;
 
 /// <summary>
-/// The most bytes that a solve allocates, beyond the caller's own input and output. Nothing large is allocated to find that
-/// out. Of pixel weights it counts only that there are some, so one number can stand for them.
+/// The most bytes that a solve allocates, beyond the caller's own input and output. Each figure comes from running the solver's
+/// own code on a back end that only counts. Of pixel weights it matters only that there are some, so one can stand for all.
 /// </summary>
 public static class MemoryEstimate
 {
-    /// <summary>For <see cref="TotalVariation.Denoise"/>. Local steps take a third less until they hand over.</summary>
-    public static long Denoise<T>(Shape shape, DenoiseOptions? options = null) where T : unmanaged, IFloatingPointIeee754<T> =>
-        Guess<T>(shape, options ?? new());
+    /// <summary>For <see cref="TotalVariation.Denoise"/>. Local steps take less, until they hand over.</summary>
+    public static long Denoise<T>(Shape shape, DenoiseOptions? options = null) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Require.NotEmpty(shape);
+        options ??= new();
+        long local = options.IsFused || options.IsAutomatic
+            ? DenoisePlan<T>.CountBytes(PlanKey.Of(Device.Cpu, shape, options), options.PixelWeights.IsEmpty ? 0 : 1) : 0;
+        return options.IsFused ? local : local + (options.IsAutomatic ? HeadStart<T>.Bytes(shape) : 0)
+            + Of(ModelDenoising.State(Observation<T>.Blank(shape, options), options, new(1, null)));
+    }
 
     /// <summary>For <see cref="TotalVariation.Deblur"/>.</summary>
     public static long Deblur<T>(Shape shape, PointSpread psf, DeblurOptions? options = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(psf);
-        Shape kernel = psf.Shape;
-        Shape grown = new(shape.Depth + kernel.Depth - 1, shape.Height + kernel.Height - 1, shape.Width + kernel.Width - 1);
-        return Guess<T>(grown with { Channels = shape.Channels }, options ?? new());
+        Require.NotEmpty(shape);
+        options = (options ?? new()) with { Weight = 1 };
+        return Of(Deblurring.State(Observation<T>.Blank(shape, options), psf, options)) + Deblurring.KernelBytes(psf);
     }
 
     /// <summary>For <see cref="TotalVariation.Inpaint"/>.</summary>
-    public static long Inpaint<T>(Shape shape, InpaintOptions? options = null) where T : unmanaged, IFloatingPointIeee754<T> =>
-        Guess<T>(shape, options ?? new());
+    public static long Inpaint<T>(Shape shape, InpaintOptions? options = null) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Require.NotEmpty(shape);
+        options ??= new();
+        bool keeps = !(options.Weight > 0 || options.Denoise);
+        var observation = Observation<T>.Blank(shape, keeps ? Fit.Exact : (Fit)options.Noise, isWeighted: true);
+        return Of(new ImageModel<T>(observation, shape, options, new(1, null))) + (keeps ? shape.Length * Unsafe.SizeOf<T>() : 0);
+    }
 
     /// <summary>For <see cref="TotalVariation.Reconstruct"/>.</summary>
     public static long Reconstruct<T>(ParallelBeam beam, ReconstructOptions? options = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(beam);
-        return Guess<T>(beam.ImageShape, options ?? new());
+        options ??= new();
+        // The whole sinogram is checked and rearranged, and the whole result is held until the last slice is done.
+        return Of(Reconstruction<T>.Outline(beam, options)) + 2 * Observation<T>.Blank(beam.SinogramShape, options).Bytes
+            + beam.ImageShape.Length * Unsafe.SizeOf<T>();
     }
 
-    private static long Guess<T>(Shape shape, RestoreOptions options) where T : unmanaged, IFloatingPointIeee754<T> =>
-        options is DenoiseOptions { IsFused: true } fused ? DenoisePlan<T>.Bytes(shape, fused.Algorithm)
-        : shape.Length * Unsafe.SizeOf<T>() * (19 + 6 * (options.Regularizer == Regularizer.Tgv ? 4 : 1));
+    /// <summary>For <see cref="TotalVariation.Restore"/>.</summary>
+    public static long Restore<T>(Shape shape, Operator map, MeasurementOptions? options = null)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        ArgumentNullException.ThrowIfNull(map);
+        Require.Length(map.Columns, shape.Length, nameof(map));
+        options ??= new();
+        return Of(new ImageModel<T>(Observation<T>.Blank(new(map.Rows), options), shape, options, new(1, null)) { Map = map });
+    }
+
+    private static long Of<T>(ImageModel<T> model) where T : unmanaged, IFloatingPointIeee754<T> =>
+        model.CountBytes() + model.Observation.Bytes;
 }

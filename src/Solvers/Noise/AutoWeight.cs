@@ -13,20 +13,20 @@ internal static class AutoWeight
 
     /// <summary>The weight for denoising with plain total variation. Its cost is bounded, whatever the input's size.</summary>
     public static WeightChoice Choose<T>(
-        ReadOnlySpan<T> input, Shape shape, RestoreOptions options, CancellationToken cancellation)
+        ReadOnlySpan<T> input, Shape shape, RestoreOptions options, Variation variation, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         cancellation.ThrowIfCancellationRequested();
         var noise = NoiseSample.Of(input, shape);
         double sigma = options.Sigma ?? noise.Sigma;
-        var (ratio, step) = Guess(shape, options);
+        var (ratio, step) = Guess(shape, options, variation.IsAnisotropic);
         // The image cannot hold more white noise than was measured. Where more is claimed, the guess makes up for it.
         double white = Math.Min(sigma, noise.Sigma), unseen = 1 - white / sigma * (white / sigma);
         if (white == 0 || shape.Length < FewestSamples || !T.IsFinite(T.CreateTruncating(1e3 * white)))
         {
             return new(ratio * sigma, sigma);
         }
-        using var holdout = new Holdout<T>(input, shape, options, noise, white);
+        using var holdout = new Holdout<T>(input, shape, options, variation, noise, white);
         return new(ratio * sigma * Math.Max(Search(Risk, step), unseen), sigma);
 
         // The image settles long before the gap closes, in a number of steps that grows with the weight.
@@ -35,7 +35,7 @@ internal static class AutoWeight
     }
 
     /// <summary>The usual best weight over sigma, and the factor by which to search around it.</summary>
-    private static (double Ratio, double Step) Guess(Shape shape, RestoreOptions options)
+    private static (double Ratio, double Step) Guess(Shape shape, RestoreOptions options, bool anisotropic)
     {
         var spacing = Spacing.Of(options.Spacing);
         double x = shape.Width > 1 ? 1 / spacing.X : 0, y = shape.Height > 1 ? 1 / spacing.Y : 0;
@@ -46,7 +46,6 @@ internal static class AutoWeight
             return (0, 1);
         }
         // The size of the gradient of unit noise, in the regulariser's own norm, sets the scale.
-        bool anisotropic = options.Regularizer == Regularizer.Anisotropic;
         double gain = anisotropic ? 0.9 * (x + y + z) : Math.Sqrt(x * x + y * y + z * z);
         double coupling = anisotropic || options.SeparateChannels ? 1 : Math.Pow(shape.Channels, 0.4);
         // Along one axis the best weight is larger, and depends far more on the signal.

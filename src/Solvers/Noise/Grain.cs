@@ -15,6 +15,9 @@ internal readonly struct Grain<T>(Observation<T> observation, Axis axis, bool al
     // The mean of the lowest four fifths of the squares of a standard normal variable.
     private const double Kept = 0.8, KeptMean = 0.4377;
 
+    /// <summary>Tells further samples to leave out.</summary>
+    public Func<int, bool>? Skips { get; init; }
+
     /// <summary>Along the rows, unless they are too short.</summary>
     public static Grain<T> Of(Observation<T> observation) =>
         new(observation, observation.Shape.Width >= Run ? Axis.X : observation.Shape.Height >= Run ? Axis.Y : Axis.Z, false);
@@ -23,9 +26,17 @@ internal readonly struct Grain<T>(Observation<T> observation, Axis axis, bool al
     public double Sigma() => observation.IsComplete && !alongOnly ? NoiseSample.Of<T>(observation.Data, observation.Shape).Sigma
         : Math.Sqrt(Variance(Runs().Select(Detail)));
 
-    /// <summary>What one photon adds to a sample: the variance over the mean.</summary>
-    public double PhotonSize() =>
-        Variance(Runs().Where(run => run.Sum() > 0).Select(run => Detail(run) / Math.Sqrt(run.Average())));
+    /// <summary>
+    /// What one photon adds to a sample: the variance over the mean. It is at least what rounding adds to the faintest level.
+    /// </summary>
+    public double PhotonSize()
+    {
+        var runs = Runs();
+        double level = runs.SelectMany(run => run.Zip(run[1..], (a, b) => Math.Abs(a - b))).Where(step => step > 0)
+            .DefaultIfEmpty().Min();
+        var details = runs.Where(run => run.Sum() > 0).Select(run => Detail(run) / Math.Sqrt(run.Average()));
+        return Math.Max(Variance(details), level / 12);
+    }
 
     /// <summary>The brightness that a typical photon finds about it. A dark background does not lower it.</summary>
     public double Brightness()
@@ -70,7 +81,7 @@ internal readonly struct Grain<T>(Observation<T> observation, Axis axis, bool al
             var run = new double[Run];
             for (int ahead = 0; length < Run && ahead < Math.Min(extent - start / stride % extent, 64 * Run); ahead++)
             {
-                if (observation.IsKnown(start + ahead * stride))
+                if (observation.IsKnown(start + ahead * stride) && Skips?.Invoke(start + ahead * stride) != true)
                 {
                     run[length++] = double.CreateTruncating(data[start + ahead * stride]);
                 }

@@ -19,7 +19,7 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
     private readonly DenoisePlan<T> plan;
     private readonly double sigma;
 
-    public Holdout(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, NoiseSample noise, double sigma)
+    public Holdout(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, Variation variation, NoiseSample noise, double sigma)
     {
         // The crops are joined along their longest axis, which makes the fewest seams.
         Crops crops = ChooseCrops(shape, noise.FlatShare);
@@ -31,9 +31,9 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
 
         (noisier, held, result, this.sigma) = (new T[mosaic.Length], new T[mosaic.Length], new T[mosaic.Length], sigma);
         Fill(input, crops, mosaic, pitch, noise);
-        var regularizer = options.Regularizer == Regularizer.Anisotropic ? Regularizer.Anisotropic : Regularizer.Isotropic;
         var device = Device.Cpu with { Threads = 1 };
-        plan = new(new(device, mosaic, null, regularizer, options.SeparateChannels, Spacing.Of(options.Spacing)));
+        plan = new(new(device, mosaic, null, variation with { IsSmoothed = false }, options.SeparateChannels,
+            Spacing.Of(options.Spacing)));
     }
 
     /// <summary>The estimated squared error at a weight, in units of σ² and up to a constant.</summary>

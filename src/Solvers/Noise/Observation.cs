@@ -59,8 +59,12 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
         {
             FillHoles(channel);
         }
+        IsWeighted = weights.Length > 0;
         TypicalWeight = weights.Length > 0 ? weights.Sum(double.CreateTruncating) / count : 1;
     }
+
+    private Observation(Shape shape, Fit fit, bool isWeighted) =>
+        (Shape, Fit, IsWeighted, Data, Weights, Scale, TypicalWeight) = (shape, fit, isWeighted, [], [], 1, 1);
 
     public Shape Shape { get; }
 
@@ -70,6 +74,8 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     public T[] Data { get; }
 
     public T[] Weights { get; }
+
+    public bool IsWeighted { get; }
 
     public double Offset { get; }
 
@@ -91,19 +97,18 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     /// <summary>The caller's objective in one of ours.</summary>
     public double ObjectiveUnit => Fit == Fit.Gaussian ? Scale * Scale : Scale;
 
-    /// <summary>A weight for each sample, from those of the pixels and a mask over the pixels or the samples.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    public static T[] Weigh(Shape shape, ReadOnlySpan<double> pixelWeights, ReadOnlySpan<bool> missing = default, double unit = 1)
-    {
-        var weights = new T[pixelWeights.IsEmpty && missing.IsEmpty ? 0 : shape.Length];
-        for (int i = 0; i < weights.Length; i++)
-        {
-            int pixel = i / shape.Channels;
-            bool lost = !missing.IsEmpty && missing[missing.Length == weights.Length ? i : pixel];
-            weights[i] = lost ? T.Zero : pixelWeights.IsEmpty ? T.One : T.CreateTruncating(pixelWeights[pixel] / unit);
-        }
-        return weights;
-    }
+    /// <summary>The bytes that it holds on the host.</summary>
+    public long Bytes => (IsWeighted ? 2 : 1) * Shape.Length * Unsafe.SizeOf<T>();
+
+    /// <summary>The input, with the options' noise and pixel weights.</summary>
+    public static Observation<T> Of(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, bool centre = true) =>
+        new(input, shape, (Fit)options.Noise, SampleWeights.Of<T>(shape, options.PixelWeights.Span), centre);
+
+    /// <summary>One without samples, for a model whose memory is to be counted.</summary>
+    public static Observation<T> Blank(Shape shape, Fit fit, bool isWeighted) => new(shape, fit, isWeighted);
+
+    public static Observation<T> Blank(Shape shape, RestoreOptions options) =>
+        new(shape, (Fit)options.Noise, !options.PixelWeights.IsEmpty);
 
     [MethodImpl(AggressiveInlining)]
     public bool IsKnown(int sample) => Weights.Length == 0 || Weights[sample] > T.Zero;

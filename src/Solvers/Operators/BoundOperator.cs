@@ -7,6 +7,9 @@ internal abstract class BoundOperator<T>(Operator source, Backend<T> backend) wh
 
     public Operator Source => source;
 
+    /// <summary>A bound on ‖K‖², which can take many products to find. A ledger does without.</summary>
+    public double SquaredNorm => source.Tightness ?? (backend is Ledger<T> ? 1 : source.NormBound * source.NormBound);
+
     protected Backend<T> Backend => backend;
 
     /// <summary>y = Kx.</summary>

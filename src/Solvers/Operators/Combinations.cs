@@ -12,11 +12,20 @@ internal sealed class Delegated<T>(
 
 internal sealed class Scaled(Operator inner, double factor) : Operator(inner.Rows, inner.Columns)
 {
+    internal override bool HasOneSign => inner.HasOneSign;
+
     internal override Grid? Domain => inner.Domain;
 
     internal override double? Tightness => factor * factor * inner.Tightness;
 
-    internal override double[]? Symbol(Basis basis) => inner.Symbol(basis)?.Select(value => factor * factor * value).ToArray();
+    internal override CosineBound? CosineBound(Grid grid) => inner.CosineBound(grid)?.Times(factor * factor);
+
+    internal override bool Symbol<T>(Backend<T> backend, Basis basis, Field<T> target)
+    {
+        bool isOffered = inner.Symbol(backend, basis, target);
+        backend.Set(target, new(factor * factor, target));
+        return isOffered;
+    }
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {
@@ -34,6 +43,8 @@ internal sealed class Scaled(Operator inner, double factor) : Operator(inner.Row
 
 internal sealed class Transposed(Operator inner) : Operator(inner.Columns, inner.Rows)
 {
+    internal override bool HasOneSign => inner.HasOneSign;
+
     internal override double? Tightness => Rows == Columns ? inner.Tightness : null;
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
@@ -47,13 +58,17 @@ internal sealed class Transposed(Operator inner) : Operator(inner.Columns, inner
 
 internal sealed class Composed(Operator outer, Operator inner) : Operator(outer.Rows, inner.Columns)
 {
+    internal override bool HasOneSign => outer.HasOneSign && inner.HasOneSign;
+
     internal override Grid? Domain => inner.Domain ?? (inner is Splitting.Identity or Splitting.Diagonal ? outer.Domain : null);
 
     internal override double? Tightness => outer.Tightness * inner.Tightness;
 
     // Exact under a tight operator, and an upper bound under a mask.
-    internal override double[]? Symbol(Basis basis) => outer is Splitting.Diagonal || outer.Tightness is not null
-        ? inner.Scale(outer.NormBound).Symbol(basis) : null;
+    internal override bool Symbol<T>(Backend<T> backend, Basis basis, Field<T> target) =>
+        (outer is Splitting.Diagonal || outer.Tightness is not null) && inner.Scale(outer.NormBound).Symbol(backend, basis, target);
+
+    internal override CosineBound? CosineBound(Grid grid) => inner.CosineBound(grid)?.Times(outer.NormBound * outer.NormBound);
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {

@@ -9,6 +9,10 @@ internal sealed class CustomOperator(
 {
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {
+        if (backend is Ledger<T>)
+        {
+            return new Delegated<T>(this, backend, (_, _) => { }, (_, _) => { });
+        }
         RequireAdjoint();
         Action<Field<T>, Field<T>> OnHost(Action<ReadOnlySpan<double>, Span<double>> product) =>
             (from, to) => backend.Write(Call(product, backend.Read(from), to.Length), to);

@@ -52,3 +52,44 @@ internal readonly struct Strain<T>(Differences<T> d, Field<T> v) : IDerivative<T
         return V.Of(half) * new Vec<T, V>(x, y, z);
     }
 }
+
+/// <summary>Stores a derivative: for each of its rows, one vector field.</summary>
+internal readonly struct Derive<T, TDerivative>(TDerivative b, Field<T> target) : IKernel<T>
+    where T : unmanaged, IFloatingPointIeee754<T> where TDerivative : unmanaged, IDerivative<T>
+{
+    [MethodImpl(AggressiveInlining)]
+    void IKernel<T>.Apply<V, S>(ref S site)
+    {
+        int axes = site.HasDepth ? 3 : 2;
+        for (int row = 0; row < TDerivative.Rows(axes); row++)
+        {
+            for (int c = 0; c < site.Channels; c++)
+            {
+                b.At<V, S>(ref site, row, c).Store(ref site, target, row * axes * site.Channels + c);
+            }
+        }
+    }
+}
+
+/// <summary>A derivative of some unknowns as an operator, given what adds its adjoint.</summary>
+internal sealed class Derivative<T, TDerivative>(
+    Backend<T> backend, Grid grid, long unknowns, Func<Field<T>, TDerivative> of, Action<Field<T>, Field<T>> addAdjoint)
+    : BoundOperator<T>(new Outline(TDerivative.Rows(grid.Axes) * grid.Axes * grid.Samples, unknowns), backend)
+    where T : unmanaged, IFloatingPointIeee754<T> where TDerivative : unmanaged, IDerivative<T>
+{
+    public override void Apply(Field<T> x, Field<T> y) => Backend.Run(grid, new Derive<T, TDerivative>(of(x), y));
+
+    public override void Adjoint(Field<T> y, Field<T> x)
+    {
+        Backend.Clear(x);
+        addAdjoint(y, x);
+    }
+
+    public override void AddAdjoint(Field<T> y, Field<T> x) => addAdjoint(y, x);
+
+    private sealed class Outline(long rows, long columns) : Operator(rows, columns)
+    {
+        internal override BoundOperator<TOther> Bind<TOther>(Backend<TOther> backend) =>
+            throw new NotSupportedException("A derivative is made on its back end.");
+    }
+}

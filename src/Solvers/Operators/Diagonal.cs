@@ -4,6 +4,8 @@ namespace GpuAdmm.Splitting;
 
 internal sealed class Identity(long length) : Operator(length, length)
 {
+    internal override bool HasOneSign => true;
+
     internal override double? Tightness => 1;
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend) => new Bound<T>(this, backend);
@@ -23,6 +25,8 @@ internal sealed class Identity(long length) : Operator(length, length)
 
 internal sealed class Diagonal(double[] factors) : Operator(factors.Length, factors.Length)
 {
+    internal override bool HasOneSign => factors.Min() >= 0;
+
     internal override BoundOperator<T> Bind<T>(Backend<T> backend) => new Bound<T>(this, backend, backend.Store(factors));
 
     private protected override double BoundNorm() => Math.Abs(TensorPrimitives.MaxMagnitude<double>(factors));

@@ -11,17 +11,13 @@ internal sealed class Gradient(Grid grid, Spacing spacing) : Operator(grid.Axes 
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend) => new Bound<T>(this, backend);
 
-    // The Fourier symbol is that of periodic differences, which lies above the truth.
-    internal override double[]? Symbol(Basis basis)
+    internal override bool Symbol<T>(Backend<T> backend, Basis basis, Field<T> target)
     {
-        if (basis == Basis.Samples)
+        if (basis != Basis.Samples)
         {
-            return null;
+            new LaplacianSymbol<T>(backend, grid, spacing, basis).AddTo(target, 1);
         }
-        double[] Along(Axis axis) => [.. Enumerable.Range(0, grid.Extent(axis))
-            .Select(k => spacing.Eigenvalue(axis, basis == Basis.Fourier ? 2 * k : k, grid.Extent(axis)))];
-        var (x, y, z) = (Along(Axis.X), Along(Axis.Y), Along(Axis.Z));
-        return [.. z.SelectMany(slice => y.SelectMany(row => x.Select(column => slice + row + column)))];
+        return basis != Basis.Samples;
     }
 
     private protected override double BoundNorm() =>
@@ -32,25 +28,13 @@ internal sealed class Gradient(Grid grid, Spacing spacing) : Operator(grid.Axes 
     {
         private readonly Differences<T> d = new(source.Spacing);
 
-        public override void Apply(Field<T> x, Field<T> y) => Backend.Run(source.Grid, new Forward<T>(d, x, y));
+        public override void Apply(Field<T> x, Field<T> y) =>
+            Backend.Run(source.Grid, new Derive<T, Slope<T>>(new(d, x, default), y));
 
         public override void Adjoint(Field<T> y, Field<T> x) => Backend.Run(source.Grid, new Backward<T>(d, new(y), x, adds: 0));
 
         public override void AddAdjoint(Field<T> y, Field<T> x) =>
             Backend.Run(source.Grid, new Backward<T>(d, new(y), x, adds: 1));
-    }
-
-    private readonly struct Forward<T>(Differences<T> d, Field<T> x, Field<T> y) : IKernel<T>
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        [MethodImpl(AggressiveInlining)]
-        void IKernel<T>.Apply<V, S>(ref S site)
-        {
-            for (int c = 0; c < site.Channels; c++)
-            {
-                d.Gradient<V, S>(ref site, x, c).Store(ref site, y, c);
-            }
-        }
     }
 
     private readonly struct Backward<T>(Differences<T> d, StoredFlux<T> y, Field<T> x, int adds) : IKernel<T>

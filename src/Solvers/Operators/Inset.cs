@@ -48,10 +48,6 @@ internal static class GridExtensions
     /// <summary>The same samples, with every channel an image of the batch.</summary>
     public static Grid Planes(this Grid grid) => grid with { Batch = grid.Batch * grid.Channels, Channels = 1 };
 
-    /// <summary>The shortest step along an axis that has one.</summary>
-    public static double Finest(this Spacing spacing, Grid grid) =>
-        Enum.GetValues<Axis>().Where(axis => grid.Extent(axis) > 1).Select(axis => spacing[axis]).DefaultIfEmpty(1).Min();
-
     /// <summary>The least grid that holds this one and transforms quickly.</summary>
     public static Grid Smooth(this Grid grid) => grid with
     {

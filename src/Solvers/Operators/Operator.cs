@@ -36,11 +36,17 @@ public abstract partial class Operator
     /// <summary>The number c, if KᵀK = cI.</summary>
     internal virtual double? Tightness => null;
 
+    /// <summary>Whether it is known that no two entries have opposite signs.</summary>
+    internal virtual bool HasOneSign => false;
+
     /// <summary>A typical eigenvalue of KᵀK, by which penalties are scaled. It need not be a bound.</summary>
     internal virtual double Gain => NormBound * NormBound;
 
     /// <summary>The samples that one product visits.</summary>
     internal virtual long Size => Rows;
+
+    /// <summary>The factor that a <see cref="CosineBound"/> lacked, once it has been found.</summary>
+    internal double? BoundScale { get; set; }
 
     /// <summary>The operator times a number.</summary>
     public static Operator operator *(double factor, Operator map) => NotNull(map).Scale(factor);
@@ -139,11 +145,22 @@ public abstract partial class Operator
     /// <summary>Puts the operator's data on a back end.</summary>
     internal abstract BoundOperator<T> Bind<T>(Backend<T> backend) where T : unmanaged, IFloatingPointIeee754<T>;
 
+    /// <summary>A bound on KᵀK over a grid that holds <see cref="Domain"/> in its corner; null if there is none on it.</summary>
+    internal virtual CosineBound? CosineBound(Grid grid) => null;
+
     /// <summary>
-    /// The eigenvalues of KᵀK in a basis, for each site of <see cref="Domain"/> or for each sample. They may be only close:
-    /// a probe decides whether they serve as the solve, or merely as its preconditioner. Null has them measured.
+    /// Writes the eigenvalues of KᵀK in a basis to a field of zeros. They may be only close: a probe decides whether they serve
+    /// as the solve, or merely as its preconditioner. False has them measured.
     /// </summary>
-    internal virtual double[]? Symbol(Basis basis) => null;
+    internal virtual bool Symbol<T>(Backend<T> backend, Basis basis, Field<T> target) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (basis != Basis.Cosine || Domain?.Planes() is not { } grid || CosineBound(grid) is not { LacksScale: false } bound)
+        {
+            return false;
+        }
+        backend.WriteRows(Enumerable.Range(0, grid.Batch).SelectMany(_ => bound.Rows), target);
+        return true;
+    }
 
     /// <summary>A formula where there is one; by default an estimate.</summary>
     private protected virtual double BoundNorm()

@@ -14,10 +14,10 @@ internal sealed class AdmmRoute<T>(PlanKey key, RofProblem<T> problem, RofTerms<
     private const int TestInterval = 3;
 
     private RofAlgorithm<T>? algorithm =
-        key.Algorithm is { } named ? RofAlgorithm<T>.Create(named, key.Regularizer, problem) : null;
+        key.Algorithm is { } named ? RofAlgorithm<T>.Create(named, key.Variation, problem) : null;
     private double growth;
 
-    public RofAlgorithm<T> Algorithm => algorithm ??= RofAlgorithm<T>.Create(GpuAdmm.Algorithm.Primal, key.Regularizer, problem);
+    public RofAlgorithm<T> Algorithm => algorithm ??= RofAlgorithm<T>.Create(GpuAdmm.Algorithm.Primal, key.Variation, problem);
 
     public double Penalty => Algorithm.Rho;
 

@@ -10,10 +10,14 @@ namespace GpuAdmm.Solvers;
 /// <param name="Misfit">½‖u − f‖².</param>
 internal readonly record struct Certificate(double TvGap, double DataGap, double Variation, double Misfit)
 {
+    /// <summary>Where a kernel adds the four, the squares without their ½.</summary>
+    public const int TvGapSlot = 0, DataGapSlot = 1, VariationSlot = 2, MisfitSlot = 3;
+
     public double Gap => Math.Max(TvGap, 0) + DataGap;
 
     /// <summary>From the sums of <see cref="Certify{T, TNorm, TDual}"/>.</summary>
-    public static Certificate Of(Sums sums) => new(sums.A, sums.B / 2, sums.C, sums.D / 2);
+    public static Certificate Of(Sums sums) =>
+        new(sums[TvGapSlot], sums[DataGapSlot] / 2, sums[VariationSlot], sums[MisfitSlot] / 2);
 
     /// <summary>The objective is 1-strongly convex, so a gap G puts u within √(2G) of the solution.</summary>
     public static double RmsBound(double gap, long samples) => Math.Sqrt(2 * gap / samples);
@@ -37,11 +41,11 @@ internal readonly struct Certify<T, TNorm, TDual>(Field<T> f, Field<T> u, TDual 
             tally = TNorm.Tally(du, tally, site.HasDepth);
             pairing = du.AddDot(Vec<T, V>.Of(ref site, p, c), pairing, site.HasDepth);
             V misfit = site.Load(u, c) - site.Load(f, c), residual = misfit + d.Adjoint<V, S, TDual>(ref site, p, c);
-            site.Add(1, residual * residual);
-            site.Add(3, misfit * misfit);
+            site.Add(Certificate.DataGapSlot, residual * residual);
+            site.Add(Certificate.MisfitSlot, misfit * misfit);
         }
         V norm = TNorm.Norm(tally);
-        site.Add(0, V.MultiplyAdd(V.Of(weight), norm, -pairing));
-        site.Add(2, norm);
+        site.Add(Certificate.TvGapSlot, V.MultiplyAdd(V.Of(weight), norm, -pairing));
+        site.Add(Certificate.VariationSlot, norm);
     }
 }

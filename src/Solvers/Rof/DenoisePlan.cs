@@ -4,18 +4,13 @@ namespace GpuAdmm.Solvers;
 /// <param name="Device">The device, which is not auto.</param>
 /// <param name="Shape">The shape.</param>
 /// <param name="Algorithm">The form of ADMM, or null for the automatic route.</param>
-/// <param name="Regularizer">The regulariser.</param>
+/// <param name="Variation">The regulariser.</param>
 /// <param name="SeparateChannels">Whether each channel has its own.</param>
 /// <param name="Spacing">The spacing.</param>
 /// <param name="IsPlain">Whether the model is ROF itself, the only one that the four forms take.</param>
 internal readonly record struct PlanKey(
-    Device Device, Shape Shape, Algorithm? Algorithm, Regularizer Regularizer, bool SeparateChannels, Spacing Spacing,
-    bool IsPlain = true)
-{
-    public static PlanKey Of(Device device, Shape shape, DenoiseOptions options) => new(
-        device, shape, options.IsAutomatic ? null : options.Algorithm, options.Regularizer, options.SeparateChannels,
-        Spacing.Of(options.Spacing), options.IsFused);
-}
+    Device Device, Shape Shape, Algorithm? Algorithm, Variation Variation, bool SeparateChannels, Spacing Spacing,
+    bool IsPlain = true);
 
 /// <summary>
 /// Denoising on one device, for any number of images and weights, in the caller's units. It chooses the route. Every route
@@ -31,9 +26,10 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
     private readonly AdmmRoute<T> admm;
     private bool inAdmm;
 
-    public DenoisePlan(PlanKey key)
+    public DenoisePlan(PlanKey key) : this(key, key.Device.Open<T>()) { }
+
+    private DenoisePlan(PlanKey key, Backend<T> backend)
     {
-        var backend = key.Device.Open<T>();
         try
         {
             backend.Reserve(Bytes(key.Shape, key.Algorithm ?? Algorithm.Primal) / Unsafe.SizeOf<T>());
@@ -72,7 +68,15 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
 
     private bool CanSolveDirectly => Key.Algorithm is null && SignalRoute.Takes(Key);
 
-    /// <summary>The most working memory: f, u, a staging image, the spectrum, and the algorithm's state.</summary>
+    /// <summary>The bytes of a plan once ADMM has run, with some images more.</summary>
+    public static long CountBytes(PlanKey key, int images)
+    {
+        using Ledger<T> ledger = new();
+        using DenoisePlan<T> plan = new(key.IsPlain ? key with { Algorithm = key.Algorithm ?? Algorithm.Primal } : key, ledger);
+        return ledger.Bytes + images * key.Shape.Length * Unsafe.SizeOf<T>();
+    }
+
+    /// <summary>What to reserve: that, and a staging image for reading the state. Stored blocks were sized by this formula.</summary>
     public static long Bytes(Shape shape, Algorithm algorithm)
     {
         int axes = Grid.Of(shape).Axes, state = algorithm == Algorithm.Primal ? axes + 1 : 2 * axes;
@@ -84,7 +88,7 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
     {
         Problem.Bounds = (options.LowerBound, options.UpperBound);
         bool varies = Problem.Load(input);
-        terms.Load(weight, options);
+        terms.Load(weight, Key.Variation, options);
         (LocalSteps, inAdmm) = (0, false);
         if (Key.Algorithm is not null)
         {

@@ -65,12 +65,12 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         for (int c = 0; c < Shape.Channels; c++)
         {
             var sums = Backend.Sum(Plane, new Spread(Channel(F, c), input[c]));
-            if (!double.IsFinite(sums.A))
+            if (!double.IsFinite(sums[Spread.Total]))
             {
                 Require.Finite(input);
                 throw new ArgumentException("The input's samples are too large to add up in this precision.", nameof(input));
             }
-            means[c] = T.CreateTruncating(double.CreateTruncating(input[c]) + sums.A / Shape.Pixels);
+            means[c] = T.CreateTruncating(double.CreateTruncating(input[c]) + sums[Spread.Total] / Shape.Pixels);
             (spread, centre) = (Math.Max(spread, sums.Peak), centre + double.CreateTruncating(means[c]) / Shape.Channels);
         }
         if (IsBounded)
@@ -112,7 +112,8 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         double centre = means.Average(double.CreateTruncating), sum = 0;
         for (int c = 0; c < Shape.Channels; c++)
         {
-            sum += Backend.Sum(Plane, new Spread(Channel(F, c), Of((centre - double.CreateTruncating(means[c])) / Scale))).B;
+            T origin = Of((centre - double.CreateTruncating(means[c])) / Scale);
+            sum += Backend.Sum(Plane, new Spread(Channel(F, c), origin))[Spread.TotalSize];
         }
         return sum / Shape.Length;
     }
@@ -205,12 +206,14 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
     /// <summary>The samples' differences from a value: their sum, which shows a NaN, and their sizes' sum and peak.</summary>
     private readonly struct Spread(Field<T> plane, T origin) : IKernel<T>
     {
+        public const int Total = 0, TotalSize = 1;
+
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
             V difference = site.Load(plane) - V.Of(origin);
-            site.Add(0, difference);
-            site.Add(1, V.Abs(difference));
+            site.Add(Total, difference);
+            site.Add(TotalSize, V.Abs(difference));
             site.Raise(V.Abs(difference));
         }
     }

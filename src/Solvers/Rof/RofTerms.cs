@@ -26,21 +26,19 @@ internal sealed class RofTerms<T>(RofProblem<T> problem) where T : unmanaged, IF
         pixelWeights.IsEmpty ? 1 : TensorPrimitives.Sum(pixelWeights) / pixelWeights.Length;
 
     /// <summary>Takes the terms from the caller's units, once the problem is loaded.</summary>
-    public void Load(double weight, RestoreOptions options)
+    public void Load(double weight, Variation variation, RestoreOptions options)
     {
         var given = options.PixelWeights.Span;
         double typical = TypicalPixelWeight = Typical(given), unit = problem.Spacing.X;
         (givenWeight, objectiveUnit) = (weight / typical / problem.Scale, typical * problem.Scale * problem.Scale);
         // Beyond these bounds the solution is the input, or its mean, to rounding; and squares would leave the type's range.
         Weight = unit * Math.Clamp(givenWeight / unit, typeof(T) == typeof(float) ? 1e-12 : 1e-24, 1e15);
-        Threshold = options.Regularizer != Regularizer.Huber ? 0 : options.HuberThreshold / problem.Scale
-            ?? HuberTerm<T>.UsualThreshold(problem.Spacing, problem.Grid)
-                * Observation<T>.SpreadPerDeviation * problem.MeanDeviation();
+        Threshold = variation.Threshold(options, problem.Grid, problem.Scale, problem.MeanDeviation);
         (PixelWeights, leastPixelWeight) = (default, 1);
         if (!given.IsEmpty)
         {
             (PixelWeights, leastPixelWeight) = (storage ??= problem.NewImage(), TensorPrimitives.Min(given) / typical);
-            problem.Backend.Upload(Observation<T>.Weigh(problem.Shape, given, unit: typical), PixelWeights, problem.Packing);
+            problem.Backend.Upload(SampleWeights.Of<T>(problem.Shape, given, unit: typical), PixelWeights, problem.Packing);
         }
     }
 

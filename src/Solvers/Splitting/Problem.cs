@@ -58,17 +58,41 @@ public sealed class Problem
         CancellationToken cancellationToken = default) where T : unmanaged, IFloatingPointIeee754<T> =>
         Solve(x, device, (problem, _) => Methods.Run(problem, options ?? new(), null, progress, cancellationToken));
 
-    /// <summary>Places and binds the problem, has it solved, and brings the result back if there is one.</summary>
-    internal Report Solve<T>(Span<T> x, Device? device, Func<Composite<T>, Device, Report> solve)
+    /// <summary>Makes a solver that stands at x, to step by hand, to read multipliers from, or to run on.</summary>
+    /// <param name="x">The start.</param>
+    /// <param name="options">The method and its settings.</param>
+    /// <param name="device">Where to run; by default <see cref="Device.Auto"/>.</param>
+    public ProblemSolver<T> Start<T>(ReadOnlySpan<T> x, SolveOptions? options = null, Device? device = null)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(this, x, null, options ?? new(), device);
+
+    /// <summary>The same from a state of this problem, or of one with the same sizes: a warm start.</summary>
+    /// <param name="state">The unknowns and multipliers, and the penalties unless the options set one.</param>
+    /// <param name="options">The method and its settings.</param>
+    /// <param name="device">Where to run; by default <see cref="Device.Auto"/>.</param>
+    public ProblemSolver<T> Resume<T>(ProblemState<T> state, SolveOptions? options = null, Device? device = null)
         where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        ArgumentNullException.ThrowIfNull(state);
+        return new(this, state.X.Span, state.Terms, options ?? new(), device);
+    }
+
+    /// <summary>Checks the unknowns, and chooses the device.</summary>
+    internal Placement Place<T>(ReadOnlySpan<T> x, Device? device) where T : unmanaged, IFloatingPointIeee754<T>
     {
         int ofY = coupling?.B.Columns ?? 0;
         Require.Length(x.Length, (Length ?? x.Length) + (long)ofY, nameof(x));
         f.RequireLength(x.Length - ofY, nameof(x));
-        Require.Finite<T>(x);
+        Require.Finite(x);
         long samples = x.Length + terms.Sum(term => term.Map.Size) + (coupling?.A.Size + coupling?.B.Size ?? 0);
         long vectors = x.Length + terms.Sum(term => (long)term.Map.Rows);
-        return Placement.Run<T, Span<T>>(device, samples, (samples + 9 * vectors) * Unsafe.SizeOf<T>(), x, (chosen, result) =>
+        return Placement.Choose<T>(device, samples, (samples + 9 * vectors) * Unsafe.SizeOf<T>());
+    }
+
+    /// <summary>Places and binds the problem, has it solved, and brings the result back if there is one.</summary>
+    internal Report Solve<T>(Span<T> x, Device? device, Func<Composite<T>, Device, Report> solve)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        return Place<T>(x, device).Run(x, (chosen, result) =>
         {
             using var backend = chosen.Open<T>();
             var unknowns = backend.Allocate(result);

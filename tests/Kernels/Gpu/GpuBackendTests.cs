@@ -159,7 +159,7 @@ public class GpuBackendTests
         var kernel = new Moments(backend.Allocate(x));
         var sums = backend.Sum(Grid.Flat(length), kernel);
         double[] expected = [x.Sum(), x.Sum(v => v * v), x.Sum(Math.Abs), length];
-        Samples.AssertClose(expected, [sums.A, sums.B, sums.C, sums.D], 1e-12 * length);
+        Samples.AssertClose(expected, [sums[0], sums[1], sums[2], sums[3]], 1e-12 * length);
         Assert.Equal(x.Max(Math.Abs), sums.Peak);
         Assert.Equal(sums, backend.Sum(Grid.Flat(length), kernel));
     }

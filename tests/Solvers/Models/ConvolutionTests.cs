@@ -57,7 +57,8 @@ public class ConvolutionTests
                 {
                     Assert.InRange(Largest(map, null) / map.NormBound / map.NormBound, kernel.Min() > 0 ? 0.1 : 0, 1 + 1e-9);
                     bool exact = map is ReflectedConvolution && stencil.IsSymmetric;
-                    Assert.InRange(Largest(map, map.Symbol(Basis.Cosine)), exact ? 1 - 1e-6 : 0, 1 + 1e-9);
+                    double[] symbol = [.. map.CosineBound(map.Domain.Value).Rows.SelectMany(row => row)];
+                    Assert.InRange(Largest(map, symbol), exact ? 1 - 1e-6 : 0, 1 + 1e-9);
                 }
             }
         }

@@ -104,5 +104,5 @@ public class DeblurTests
 
     [Fact]
     public void TheSpectrumOfALargeKernelCanBeCancelled() => Assert.Throws<OperationCanceledException>(() =>
-        Solvers.BlurSpectrum.Bound(new([0.25, 0.5, 0.25], 3), new(9, 9, 1), new(canceled: true)));
+        Solvers.BlurSpectrum.Rows(new([0.25, 0.5, 0.25], 3), new(9, 9, 1), new(canceled: true)).ToList());
 }

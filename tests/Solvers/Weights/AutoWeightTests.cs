@@ -151,7 +151,8 @@ public class AutoWeightTests
     }
 
     private static WeightChoice Choose<T>(T[] samples, Shape shape, DenoiseOptions options = null)
-        where T : unmanaged, IFloatingPointIeee754<T> => AutoWeight.Choose<T>(samples, shape, options ?? new(), default);
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        AutoWeight.Choose<T>(samples, shape, options ??= new(), options.NearestVariation, default);
 
     /// <summary>Waves cut by edges, a little different in each channel.</summary>
     private static double[] Scene(Shape shape) => [.. Enumerable.Range(0, (int)shape.Length).Select(i =>

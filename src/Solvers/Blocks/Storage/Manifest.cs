@@ -23,7 +23,7 @@ internal sealed record Manifest(IReadOnlyDictionary<string, string> Settings, We
         ["precision"] = typeof(T) == typeof(float) ? "single" : "double",
         ["weight"] = Text(options.Weight),
         ["sigma"] = Text(options.Sigma),
-        ["regularizer"] = options.Regularizer == Regularizer.Anisotropic ? "anisotropic" : "isotropic",
+        ["regularizer"] = options.NearestVariation.IsAnisotropic ? "anisotropic" : "isotropic",
         ["spacing"] = List(options.Spacing ?? [.. Enumerable.Repeat(1.0, source.Shape.Rank)]),
         ["separateChannels"] = options.SeparateChannels ? "yes" : "no",
         ["algorithm"] = JsonNamingPolicy.KebabCaseLower.ConvertName(options.Algorithm.ToString()),

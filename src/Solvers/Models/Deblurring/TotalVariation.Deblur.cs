@@ -22,8 +22,7 @@ public static partial class TotalVariation
         Require.Fits<T>(output, shape);
         (options ??= new()).Validate(shape);
         var watch = new Watch(progress, cancellationToken);
-        var deblurring = new Deblurring<T>(input, shape, psf, options);
-        return watch.Run(device, shape.Length, deblurring.Bytes, output, (backend, result) =>
-            deblurring.Solve(backend, result, watch));
+        return Deblurring.State(Observation<T>.Of(input, shape, options), psf, options, cancellationToken)
+            .Solve(device, output, watch);
     }
 }

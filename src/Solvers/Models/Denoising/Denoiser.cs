@@ -192,7 +192,8 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         (choice, steps) = (null, 0);
         double rho = Options.Penalty ?? start?.Penalty ?? 0;
         T[]? z = start?.Seed(Shape, rho);
-        var chosen = Options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, Shape, Options, cancellation);
+        var chosen = Options.Weight is { } given ? new(given, null)
+            : AutoWeight.Choose(input, Shape, Options, Options.NearestVariation, cancellation);
         bool unsolved = PlanOn(device).Start(input, chosen.Weight, Options);
         if (start is not null)
         {

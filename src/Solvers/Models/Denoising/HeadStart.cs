@@ -5,6 +5,9 @@ namespace GpuAdmm.Solvers;
 /// <summary>Where local steps left u and p, in the caller's units and laid out as in <see cref="DenoiseState{T}"/>.</summary>
 internal sealed record HeadStart<T>(T[] Image, T[] Dual, int Steps) where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>Its own bytes, and those of the image through which it is applied.</summary>
+    public static long Bytes(Shape shape) => (2 + shape.Rank) * shape.Length * Unsafe.SizeOf<T>();
+
     /// <summary>Null if the plan took no steps, or if they overflowed.</summary>
     public static HeadStart<T>? Of(DenoisePlan<T> plan)
     {
@@ -20,19 +23,19 @@ internal sealed record HeadStart<T>(T[] Image, T[] Dual, int Steps) where T : un
     }
 
     /// <summary>Gives u to x, p to the regulariser's multiplier, and −Dᵀp, which balances it, to the data's.</summary>
-    public void Apply(Restoration<T> problem, Backend<T> backend, Field<T> x, Roughness<T> roughness, DataTerm<T> data)
+    public void Apply(ImageModel<T> model, Backend<T> backend, Field<T> x, Term<T> roughness, Term<T> data)
     {
-        var (shape, observation, p) = (problem.Shape, problem.Observation, roughness.Terms[0].Multiplier);
+        var (shape, observation, p) = (model.Shape, model.Observation, roughness.Multiplier);
         int length = (int)shape.Length;
         T[] scaled = new T[length];
         TensorPrimitives.Subtract(Image, T.CreateTruncating(observation.Offset), scaled);
         Upload(scaled, x);
-        for (int axis = 0; axis < Math.Min(shape.Rank, problem.Grid.Axes); axis++)
+        for (int axis = 0; axis < Math.Min(shape.Rank, model.Grid.Axes); axis++)
         {
             Upload(Dual.AsSpan((shape.Rank - 1 - axis) * length, length), p.Slice((long)axis * length, length));
         }
-        Pull<T> pull = new(new(problem.Spacing), p, data.Multiplier, T.Zero, T.One);
-        backend.Run(problem.Grid, new Push<T>(pull.Times(-1), data.Multiplier, T.Zero));
+        roughness.Map.Adjoint(p, data.Multiplier);
+        backend.Set(data.Multiplier, new(-1, data.Multiplier));
 
         void Upload(ReadOnlySpan<T> samples, Field<T> target)
         {

@@ -13,7 +13,7 @@ internal static class ModelDenoising
     {
         var (shape, device) = (plan.Key.Shape, plan.Key.Device);
         var (weight, noise) =
-            options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, shape, options, cancellation);
+            options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, shape, options, plan.Key.Variation, cancellation);
         weight *= options.Weight is null ? RofTerms<T>.Typical(options.PixelWeights.Span) : 1;
         var report = plan.Start(input, weight, options) ? plan.Solve(options, progress, cancellation) : null;
         if (report is not null)
@@ -31,50 +31,51 @@ internal static class ModelDenoising
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var watch = new Watch(progress, cancellation);
-        var observation = new Observation<T>(
-            input, shape, (Fit)options.Noise, Observation<T>.Weigh(shape, options.PixelWeights.Span));
-        var problem = new Restoration<T>(
-            observation, shape, options, ModelWeights.ForDenoising(observation, options, cancellation));
-        var method = options.Algorithm > Algorithm.Swapped ? MethodOf(options, problem) : null;
-        if (problem.Weight.Weight == 0 && observation.IsComplete && observation.Least >= problem.Bounds.Lower
-            && observation.Most <= problem.Bounds.Upper)
+        var observation = Observation<T>.Of(input, shape, options);
+        var weight = ModelWeights.ForDenoising(observation, options, options.NearestVariation, cancellation);
+        var model = State(observation, options, weight) with { HeadStart = start };
+        if (model.Weight.Weight == 0 && observation.IsComplete && observation.Least >= model.Bounds.Lower
+            && observation.Most <= model.Bounds.Upper)
         {
             input.CopyTo(output);
             var solved = Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
-            return watch.Timed(solved with { Weight = 0, NoiseLevel = problem.Weight.NoiseLevel });
+            return watch.Timed(solved with { Weight = 0, NoiseLevel = model.Weight.NoiseLevel });
         }
-        var report = watch.Run(device, shape.Length, problem.Bytes, output, (backend, result) => method is not null
-            ? new Composition<T>(problem, backend).Denoise(method, result, watch)
-            : new ModelBuilder<T>(problem, backend)
-            {
-                Penalty = options.Penalty,
-                Adaptive = options.AdaptivePenalty,
-                Relaxation = options.Relaxation,
-                Start = start,
-            }.Solve(result, watch));
-        return report with { Algorithm = method is null ? Algorithm.PrimalDual : options.Algorithm };
+        return model.Solve(device, output, watch) with
+        {
+            Algorithm = options.Algorithm > Algorithm.Swapped ? options.Algorithm : Algorithm.PrimalDual,
+        };
     }
 
-    private static SolveOptions MethodOf<T>(DenoiseOptions options, Restoration<T> problem)
+    public static ImageModel<T> State<T>(Observation<T> observation, DenoiseOptions options, WeightChoice weight)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        Require.That(options.Algorithm != Algorithm.Ama || problem.IsLeastSquares, nameof(options),
+        ImageModel<T> model = new(observation, observation.Shape, options, weight);
+        return model with { Method = MethodOf(options, model) };
+    }
+
+    private static SolveOptions MethodOf<T>(DenoiseOptions options, ImageModel<T> model)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Require.That(options.Algorithm != Algorithm.Ama || model.IsLeastSquares, nameof(options),
             $"AMA needs Gaussian noise, with no bounds and no pixel weights.");
         return new()
         {
             Method = options.Algorithm switch
             {
+                <= Algorithm.Swapped => Method.NearCirculant,
                 Algorithm.SplitBregman => Method.SplitBregman,
                 Algorithm.Ama => Method.Ama,
                 Algorithm.Linearized => Method.Linearized,
-                Algorithm.Pdhg => problem.IsLeastSquares ? Method.AcceleratedPdhg : Method.Pdhg,
+                Algorithm.Pdhg => model.IsLeastSquares ? Method.AcceleratedPdhg : Method.Pdhg,
                 _ => options.Relaxation is null or 1 ? Method.DouglasRachford : Method.PeacemanRachford,
             },
             LinearSolve = options.Algorithm == Algorithm.SplitBregman ? LinearSolve.GaussSeidel : LinearSolve.Auto,
-            Penalty = problem.NormalPenalty(options.Penalty),
+            Penalty = options.Penalty,
             AdaptivePenalty = options.AdaptivePenalty,
             // A method that has no relaxation refuses one, but 1 asks for none.
-            Relaxation = options.Relaxation == 1 && options.Algorithm != Algorithm.Linearized ? null : options.Relaxation,
+            Relaxation = options is { Relaxation: 1, Algorithm: > Algorithm.Swapped and not Algorithm.Linearized }
+                ? null : options.Relaxation,
         };
     }
 }

@@ -35,24 +35,22 @@ public static partial class TotalVariation
                 "The mask marks every pixel as missing, so there is nothing to fill from.", nameof(missing));
         }
         var watch = new Watch(progress, cancellationToken);
-        var weights = Observation<T>.Weigh(shape, options.PixelWeights.Span, missing);
+        var weights = SampleWeights.Of<T>(shape, options.PixelWeights.Span, missing);
         var observation = options.Weight > 0 || options.Denoise
             ? new Observation<T>(input, shape, (Fit)options.Noise, weights) : null;
-        var weight = observation is null ? default : ModelWeights.ForDenoising(observation, options, cancellationToken);
+        var weight = observation is null ? default
+            : ModelWeights.ForDenoising(observation, options, options.NearestVariation, cancellationToken);
         // As the weight falls to 0, every noise model keeps the known pixels.
         bool exact = weight.Weight == 0;
         observation = exact || observation is null ? new(input, shape, Fit.Exact, weights) : observation;
-        var problem = new Restoration<T>(observation, shape, options, exact ? new(1, weight.NoiseLevel) : weight);
+        var model = new ImageModel<T>(observation, shape, options, exact ? new(1, weight.NoiseLevel) : weight);
         T[] kept = exact ? Kept(input, observation, options) : [];
-        return watch.Run(device, shape.Length, problem.Bytes, output, (backend, result) =>
+        var report = model.Solve(device, output, watch);
+        for (int i = 0; i < kept.Length; i++)
         {
-            var report = new ModelBuilder<T>(problem, backend).Solve(result, watch);
-            for (int i = 0; i < kept.Length; i++)
-            {
-                result[i] = observation.IsKnown(i) ? kept[i] : result[i];
-            }
-            return exact ? report with { Weight = null } : report;
-        });
+            output[i] = observation.IsKnown(i) ? kept[i] : output[i];
+        }
+        return exact ? report with { Weight = null } : report;
     }
 
     private static T[] Kept<T>(ReadOnlySpan<T> input, Observation<T> observation, RestoreOptions options)

@@ -17,25 +17,14 @@ public static partial class TotalVariation
         IProgress<SolveProgress>? progress = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        ArgumentNullException.ThrowIfNull(map);
-        Require.Fits<T>(image, shape);
+        RequireMeasurement(data, image, shape, map);
         (options ??= new()).Validate(shape);
-        Require.That(map.Columns == shape.Length, nameof(map),
-            $"The operator has {map.Columns} columns, but the image {shape.Length} samples.");
-        Require.Length(data.Length, map.Rows, nameof(data));
         Require.That(options is { Weight: null, Sigma: null, Noise: Noise.Gaussian, PixelWeights.IsEmpty: true }, nameof(options),
             $"The data are met exactly, so Weight, Sigma, Noise and PixelWeights do not apply.");
         var watch = new Watch(progress, cancellationToken);
-        double gain = map.NormBound > 0 ? map.NormBound : 1;
-        var observation = new Observation<T>(data, new(data.Length), Fit.Exact, [], centre: false);
-        var problem = new Restoration<T>(observation, shape, options, new(1, null)) { Gain = gain };
-        return watch.Run(device, shape.Length + map.Rows, problem.Bytes, image, (backend, result) =>
-        {
-            var k = map.Scale(1 / gain).Bind(backend);
-            var report = options.Method == Method.Admm ? new Composition<T>(problem, backend).Constrain(k, result, watch)
-                : new ModelBuilder<T>(problem, backend).Solve(
-                    k, new PoissonMetric<T>(backend, problem.Grid, problem.Spacing, operatorBound: 1), k.Adjoint, result, watch);
-            return report with { Weight = null };
-        });
+        var model = Through(map, new Observation<T>(data, new(data.Length), Fit.Exact, [], centre: false), shape, options);
+        model = options.Method == Method.Admm ? model with { Method = new() { Method = Method.Admm } }
+            : model with { Majorise = Majoriser.Poisson };
+        return model.Solve(device, image, watch) with { Weight = null };
     }
 }

@@ -23,9 +23,6 @@ public static partial class TotalVariation
         Require.Fits(sinogram, beam.SinogramShape);
         Require.Fits<T>(image, beam.ImageShape);
         var watch = new Watch(progress, cancellationToken);
-        var reconstruction = new Reconstruction<T>(sinogram, beam, options ?? new());
-        // Every view visits every pixel.
-        return watch.Timed(Placement.Run<T, Span<T>>(device, beam.ImageShape.Length * beam.Views / 8, reconstruction.Bytes, image,
-            (chosen, result) => reconstruction.Solve(chosen, result, watch)));
+        return new Reconstruction<T>(sinogram, beam, options ?? new()).Solve(device, image, watch);
     }
 }

@@ -9,63 +9,62 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal static class BlurSpectrum
 {
-    public static double[] Bound(Stencil stencil, Grid grid, CancellationToken cancellation = default)
+    /// <summary>The symbol, row by row. One array is used for all of them.</summary>
+    public static IEnumerable<double[]> Rows(Stencil stencil, Grid grid, CancellationToken cancellation = default)
     {
-        var bound = new double[(long)grid.Width * grid.Height * grid.Depth];
         double distinct = 8.0 / stencil.Symmetries;
+        var (row, part) = (new double[grid.Width], new double[grid.Width]);
         // The mean of |ĥ|² over the mirror images is the sum of the squares of the cosine and sine parts of ĥ.
-        var parts = Parts(stencil.Weights, 1, stencil.Width, grid.Width, cancellation)
-            .SelectMany(part => Parts(part, grid.Width, stencil.Height, grid.Height, cancellation))
-            .SelectMany(part => Parts(part, grid.Width * grid.Height, stencil.Depth, grid.Depth, cancellation));
-        foreach (double[] part in parts)
+        double[][] alongX = [.. Enumerable.Range(0, 2).Select(phase => SeriesOfRows(stencil, grid.Width, phase, cancellation))
+            .Where(series => TensorPrimitives.Norm<double>(series) > 1e-12 * TensorPrimitives.Norm<double>(stencil.Weights))];
+        for (int z = 0; z < grid.Depth; z++)
         {
-            TensorPrimitives.MultiplyAdd(part, part, bound, bound);
-        }
-        TensorPrimitives.Multiply(bound, distinct, bound);
-        return bound;
-    }
-
-    /// <summary>
-    /// The cosine and the sine series along the axis with this stride, about its middle. One that vanishes is left out.
-    /// </summary>
-    private static IEnumerable<double[]> Parts(
-        double[] values, int stride, int taps, int frequencies, CancellationToken cancellation)
-    {
-        var (layers, wave) = (values.Length / stride / taps, new double[taps]);
-        for (int phase = 0; phase < Math.Min(taps, 2); phase++)
-        {
-            var part = new double[layers * frequencies * stride];
-            for (int k = 0; k < frequencies; k++)
+            double[][] slices = [.. alongX.SelectMany(series => Waves(stencil.Depth, z, grid.Depth)
+                .Select(wave => Combine(series, wave, new double[stencil.Height * grid.Width])))];
+            for (int y = 0; y < grid.Height; y++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                for (int tap = 0; tap < taps; tap++)
+                Array.Clear(row);
+                foreach (var (slice, wave) in Waves(stencil.Height, y, grid.Height).SelectMany(wave => slices.Select(s => (s, wave))))
                 {
-                    wave[tap] = double.CosPi(k * (tap - (taps - 1) / 2.0) / frequencies - phase / 2.0);
+                    TensorPrimitives.MultiplyAdd(Combine(slice, wave, part), part, row, row);
                 }
-                for (int layer = 0; layer < layers; layer++)
-                {
-                    var rows = values.AsSpan(layer * taps * stride, taps * stride);
-                    Combine(rows, wave, part.AsSpan((layer * frequencies + k) * stride, stride));
-                }
-            }
-            if (TensorPrimitives.Norm<double>(part) > 1e-12 * TensorPrimitives.Norm<double>(values))
-            {
-                yield return part;
+                TensorPrimitives.Multiply(row, distinct, row);
+                yield return row;
             }
         }
     }
 
-    /// <summary>Adds Σ factorᵢ·rowᵢ to the sum, with the vectors along whichever way the memory runs.</summary>
-    private static void Combine(ReadOnlySpan<double> rows, ReadOnlySpan<double> factors, Span<double> sum)
+    private static double[] SeriesOfRows(Stencil stencil, int frequencies, int phase, CancellationToken cancellation)
     {
-        if (sum.Length == 1)
+        var series = new double[(long)stencil.Height * stencil.Depth * frequencies];
+        for (int k = 0; k < frequencies; k++)
         {
-            sum[0] += TensorPrimitives.Dot(rows, factors);
-            return;
+            cancellation.ThrowIfCancellationRequested();
+            double[] wave = Wave(stencil.Width, k, frequencies, phase);
+            for (int row = 0; row < stencil.Height * stencil.Depth; row++)
+            {
+                series[row * frequencies + k] = TensorPrimitives.Dot<double>(stencil.Weights.AsSpan(row * wave.Length, wave.Length), wave);
+            }
         }
+        return series;
+    }
+
+    /// <summary>The cosine and, unless there is one tap, the sine of a frequency, about the middle of the taps.</summary>
+    private static IEnumerable<double[]> Waves(int taps, int k, int frequencies) =>
+        Enumerable.Range(0, Math.Min(taps, 2)).Select(phase => Wave(taps, k, frequencies, phase));
+
+    private static double[] Wave(int taps, int k, int frequencies, int phase) =>
+        [.. Enumerable.Range(0, taps).Select(tap => double.CosPi(k * (tap - (taps - 1) / 2.0) / frequencies - phase / 2.0))];
+
+    /// <summary>sum = Σ factorᵢ·rowᵢ.</summary>
+    private static double[] Combine(double[] rows, double[] factors, double[] sum)
+    {
+        Array.Clear(sum);
         for (int i = 0; i < factors.Length; i++)
         {
-            TensorPrimitives.MultiplyAdd(rows.Slice(i * sum.Length, sum.Length), factors[i], sum, sum);
+            TensorPrimitives.MultiplyAdd(rows.AsSpan(i * sum.Length, sum.Length), factors[i], sum, sum);
         }
+        return sum;
     }
 }

@@ -4,12 +4,16 @@ namespace GpuAdmm.Solvers;
 internal sealed class ValidConvolution(Grid grid, Stencil stencil, int mostTaps = ValidConvolution.MostDirectTaps)
     : Operator(stencil.Shrunk(grid).Samples, grid.Samples)
 {
+    internal override bool HasOneSign => stencil.Weights.Min() >= 0;
+
     /// <summary>The taps for each sample that cost as much as a transform there and back.</summary>
     public const int MostDirectTaps = 160;
 
     internal override Grid? Domain => grid;
 
-    internal override double[]? Symbol(Basis basis) => basis == Basis.Cosine ? BlurSpectrum.Bound(stencil, grid) : null;
+    public CancellationToken Cancellation { get; init; }
+
+    internal override CosineBound CosineBound(Grid grid) => new(BlurSpectrum.Rows(stencil, grid, Cancellation));
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {
@@ -28,9 +32,15 @@ internal sealed class ValidConvolution(Grid grid, Stencil stencil, int mostTaps 
 internal sealed class ReflectedConvolution(Grid grid, Stencil stencil, int mostTaps = ValidConvolution.MostDirectTaps)
     : Operator(grid.Samples, grid.Samples)
 {
+    internal override bool HasOneSign => stencil.Weights.Min() >= 0;
+
     internal override Grid? Domain => grid;
 
-    internal override double[]? Symbol(Basis basis) => basis == Basis.Cosine ? BlurSpectrum.Bound(stencil.Centred(), grid) : null;
+    public CancellationToken Cancellation { get; init; }
+
+    // The mirrors stand at the borders, so no larger grid will do.
+    internal override CosineBound? CosineBound(Grid grid) =>
+        grid.Planes() == Domain!.Value.Planes() ? new(BlurSpectrum.Rows(stencil.Centred(), grid, Cancellation)) : null;
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {

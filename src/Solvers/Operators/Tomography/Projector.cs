@@ -9,9 +9,21 @@ namespace GpuAdmm.Solvers;
 internal sealed class Projection(ParallelBeam beam, double gain = 1)
     : Operator(beam.SinogramShape.Length / beam.SinogramShape.Depth, beam.ImageShape.Length / beam.ImageShape.Depth)
 {
+    internal override bool HasOneSign => true;
+
     public Projector<T> On<T>(Backend<T> backend) where T : unmanaged, IFloatingPointIeee754<T> => new(this, backend, beam, gain);
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend) => On(backend);
+
+    internal override Grid? Domain => new(beam.Size, beam.Size, Batch: beam.ImageShape.Channels);
+
+    // With many views KᵀK is the filter views / π|ν|, at ν cycles a pixel. With few, they part at high frequencies, and each
+    // answers alone with the length of its rays.
+    internal override CosineBound CosineBound(Grid grid) => new(
+        Enumerable.Range(0, grid.Height).Select(y => Enumerable.Range(0, grid.Width)
+            .Select(x => double.Hypot(double.Hypot(x, y) / (2 * grid.Width), 1 / (Math.PI * beam.Size)))
+            .Select(frequency => double.Hypot(beam.Views / (Math.PI * frequency), 0.7 * beam.Size) * gain * gain).ToArray()),
+        LacksScale: true);
 }
 
 internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloatingPointIeee754<T>

@@ -23,8 +23,8 @@ internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanag
     /// <summary>The penalty that the state was made with.</summary>
     protected double LastRho { get; private set; }
 
-    public static RofAlgorithm<T> Create(Algorithm algorithm, Regularizer regularizer, RofProblem<T> problem) =>
-        regularizer == Regularizer.Anisotropic
+    public static RofAlgorithm<T> Create(Algorithm algorithm, Variation variation, RofProblem<T> problem) =>
+        variation.IsAnisotropic
             ? Create<Anisotropic<T>>(algorithm, problem)
             : Create<Isotropic<T>>(algorithm, problem);
 

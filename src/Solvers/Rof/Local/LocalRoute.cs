@@ -83,8 +83,6 @@ internal sealed class LocalRoute<T>(LocalSolver<T> solver, RofTerms<T> terms, Gr
         return now.Error <= tolerance || IsWorthGoingOn(now.Error) ? now : now with { Verdict = Status.Stalled };
     }
 
-    public void ScalePenalty(double factor) => throw new InvalidOperationException("Local steps have no penalty to adapt.");
-
     private void Flush()
     {
         solver.Advance(taken, due);

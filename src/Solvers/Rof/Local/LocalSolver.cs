@@ -11,7 +11,7 @@ internal abstract class LocalSolver<T>(RofProblem<T> problem, RofTerms<T> terms)
     protected RofTerms<T> Terms => terms;
 
     public static LocalSolver<T> Create(PlanKey key, RofProblem<T> problem, RofTerms<T> terms) =>
-        (key.Regularizer == Regularizer.Anisotropic, key.IsPlain) switch
+        (key.Variation.IsAnisotropic, key.IsPlain) switch
         {
             (false, true) => new LocalSolver<T, Isotropic<T>, No>(problem, terms),
             (false, false) => new LocalSolver<T, Isotropic<T>, Yes>(problem, terms),
@@ -61,7 +61,7 @@ internal sealed class LocalSolver<T, TNorm, TGeneral>(RofProblem<T> problem, Rof
 }
 
 /// <summary>The sums of <see cref="Certify{T, TNorm, TDual}"/> for the wider models. The third has w in it.</summary>
-internal readonly struct CertifyModel<T, TNorm>(Field<T> u, Field<T> p, Differences<T> d, Loss<T> loss, HuberTerm<T> huber)
+internal readonly struct CertifyModel<T, TNorm>(Field<T> u, Field<T> p, Differences<T> d, Loss<T> loss, Huber<T> huber)
     : IKernel<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
 {
@@ -76,11 +76,11 @@ internal readonly struct CertifyModel<T, TNorm>(Field<T> u, Field<T> p, Differen
             conjugate = huber.AddConjugate(Vec<T, V>.Load(ref site, p, c), du, conjugate, site.HasDepth);
             V here = site.Load(u, c), misfit = loss.Value(ref site, c, here);
             V slope = d.Adjoint<V, S, StoredFlux<T>>(ref site, new(p), c), gap = loss.Gap(ref site, c, here, misfit, slope);
-            site.Add(1, gap + gap);
-            site.Add(3, misfit + misfit);
+            site.Add(Certificate.DataGapSlot, gap + gap);
+            site.Add(Certificate.MisfitSlot, misfit + misfit);
         }
-        V roughness = huber.Value(TNorm.Norm(tally));
-        site.Add(0, roughness + conjugate);
-        site.Add(2, roughness);
+        V roughness = huber.OfLength(TNorm.Norm(tally));
+        site.Add(Certificate.TvGapSlot, roughness + conjugate);
+        site.Add(Certificate.VariationSlot, roughness);
     }
 }

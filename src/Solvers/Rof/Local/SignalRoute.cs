@@ -9,8 +9,8 @@ internal static class SignalRoute
 
     /// <summary>Huber's function and coupled channels have no direct solve, and a GPU that is named does its own work.</summary>
     public static bool Takes(PlanKey key) => IsSignal(key.Shape) && key.Device.Id == Device.Cpu.Id
-        && key.Regularizer != Regularizer.Huber
-        && (key.Shape.Channels == 1 || key.SeparateChannels || key.Regularizer == Regularizer.Anisotropic);
+        && !key.Variation.IsSmoothed
+        && (key.Shape.Channels == 1 || key.SeparateChannels || key.Variation.IsAnisotropic);
 
     public static void Solve<T>(RofProblem<T> problem, RofTerms<T> terms, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -5,9 +5,11 @@ namespace GpuAdmm.Splitting;
 /// </summary>
 internal abstract class Alternating<T, TState> : Iteration<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    protected Alternating(Composite<T> problem, SolveOptions options, Func<Term<T>, TState> allocate) : base(problem, options)
+    protected Alternating(
+        Composite<T> problem, SolveOptions options, Func<Term<T>, TState> allocate, Subproblem<T>? subproblem = null)
+        : base(problem, options)
     {
-        Subproblem = new(problem, matrix => LinearSolver<T>.Create(matrix, options));
+        Subproblem = subproblem ?? new(problem, matrix => LinearSolver<T>.Create(matrix, options));
         ChoosePenalties();
         Blocks = Array.ConvertAll(Terms, term => (term, allocate(term)));
     }

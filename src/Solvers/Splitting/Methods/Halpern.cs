@@ -36,12 +36,12 @@ internal sealed class Halpern<T> : Alternating<T, (Field<T> W, Field<T> Anchor)>
         first = k == 1 ? last = Residual() : first;
     }
 
-    protected override void Review(bool mayBalance)
+    protected override void Review()
     {
         double now = Residual();
         if (now <= Sufficient * first || (now <= Necessary * first && now > last) || k >= Long * Steps)
         {
-            _ = mayBalance && Rebalance();
+            Rebalance();
             Resume();
         }
         last = now;

@@ -8,12 +8,16 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
     private Balancer<T>? balancer;
     private int nextBalance;
 
-    /// <summary>A model's own measurement. If it asks for a change of penalty, the terms do not balance themselves.</summary>
+    /// <summary>A model's own measurement.</summary>
     public Func<Measurement>? Judge { get; set; }
 
     public Composite<T> Problem => problem;
 
     public int Steps { get; private set; }
+
+    /// <summary>What runs. Yan and Yin's Algorithms 1 to 5 become their equation (14) where the x-step cannot take f in.</summary>
+    public Method Method => options.Method is >= Method.PrimalForm and <= Method.SwappedForm && Terms.Contains(problem.F)
+        ? Method.ThreeSubproblems : options.Method;
 
     /// <summary>Whether the penalties may change.</summary>
     public virtual bool Adapts => options.AdaptivePenalty && options.StepSize is null;
@@ -26,33 +30,36 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
 
     protected virtual bool IsCostlyToChange => false;
 
+    protected virtual bool HasOwnBalancer => false;
+
+    /// <summary>The change of all penalties that the last measurement asked for.</summary>
+    protected double Advice { get; private set; } = 1;
+
     public void Step()
     {
-        if (Steps++ == 0 && Adapts)
+        if (Steps++ == 0 && Adapts && !HasOwnBalancer)
         {
-            balancer = new(problem, [.. Terms.Select(Linearises)]);
+            balancer = new(Backend, problem.X, [.. Terms.Select(term => Linearises(term)
+                ? new Watched<T>(term, term.Multiplier, term.Bound, way => Math.Sqrt(term.Bound) * Backend.Norm(way))
+                : new(term, term.Multiplier, term.Gain, null))]);
         }
         Advance();
     }
 
     public Measurement Measure()
     {
+        Settle();
         var now = Judge?.Invoke() ?? (optimality ??= new(problem)).Measure();
+        Advice = now.PenaltyFactor;
         if (now.Verdict is null && now.Error > options.ToleranceFor<T>())
         {
-            Review(mayBalance: now.PenaltyFactor == 1);
+            Review();
         }
         return now;
     }
 
-    public void ScalePenalty(double factor)
-    {
-        foreach (var term in Terms.Where(term => !term.IsPenaltyFixed))
-        {
-            term.Penalty *= factor;
-        }
-        Resume();
-    }
+    /// <summary>Makes every term's p a subgradient at its y, where a step does not leave it so.</summary>
+    public virtual void Examine() { }
 
     /// <summary>One step of the recurrence.</summary>
     protected abstract void Advance();
@@ -60,13 +67,16 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
     /// <summary>Whether the term moves x by a gradient step instead of a solve.</summary>
     protected virtual bool Linearises(Term<T> term) => false;
 
+    /// <summary>Called before each stopping test.</summary>
+    protected virtual void Settle() { }
+
     /// <summary>Rebuilds the method's own state from the terms' y and p, after a change of penalty.</summary>
     protected virtual void Resume() { }
 
     /// <summary>Called at each stopping test that fails. The spells between changes of penalty grow with the solve.</summary>
-    protected virtual void Review(bool mayBalance)
+    protected virtual void Review()
     {
-        if (mayBalance && Steps >= nextBalance)
+        if (Steps >= nextBalance)
         {
             nextBalance = Steps + Steps / 4;
             if (Rebalance())

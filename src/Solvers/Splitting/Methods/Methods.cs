@@ -13,28 +13,40 @@ internal static class Methods
         Composite<T> problem, SolveOptions options, Func<Measurement>? judge = null, IProgress<SolveProgress>? progress = null,
         CancellationToken cancellation = default) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if (problem.All.Any(term => term.Function.IsEmpty))
+        if (IsEmpty(problem))
         {
             return new() { Status = Status.Infeasible, Iterations = 0, Objective = double.PositiveInfinity };
         }
         var iteration = Create(problem, options);
         iteration.Judge = judge;
+        return Run(iteration, options, progress, cancellation);
+    }
+
+    /// <summary>The same from wherever a method stands.</summary>
+    public static Report Run<T>(
+        Iteration<T> iteration, SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
         // Polyhedral problems cross long plateaus, which must not pass for the floor of the precision.
         var driver = new Driver(options.ToleranceFor<T>(), options.MaxIterations)
         {
-            Interval = options.Interval,
+            Interval = 10,
             Patience = Precision<T>.IsDouble ? 10_000 : 2000,
-            LargestChange = iteration.Adapts ? 2 : 1,
+            StepsBefore = iteration.Steps,
         };
-        return driver.Run(iteration, progress, cancellation);
+        return driver.Run(iteration, progress, cancellation) with { Method = iteration.Method };
     }
 
     public static Iteration<T> Create<T>(Composite<T> problem, SolveOptions options) where T : unmanaged, IFloatingPointIeee754<T>
     {
         options.Validate();
+        Require.That(!IsEmpty(problem), nameof(problem), $"The constraints contradict each other, so there is nothing to step.");
+        if (options.Method == Method.Auto)
+        {
+            options = options with { Method = IsPolyhedral(problem) && options.Relaxation is null ? Method.Halpern : Method.Admm };
+        }
         return options.Method switch
         {
-            Method.Auto when IsPolyhedral(problem) && options.Relaxation is null => new Halpern<T>(problem, options),
             Method.Halpern => new Halpern<T>(problem, options),
             Method.PrimalForm => new PrimalForm<T>(problem, options),
             Method.MasterForm => new MasterForm<T>(problem, options),
@@ -53,10 +65,14 @@ internal static class Methods
             Method.Linearized => new LinearizedAdmm<T>(problem, options),
             Method.Pdhg => new Pdhg<T>(problem, options),
             Method.AcceleratedPdhg => new Pdhg<T>(problem, options, accelerates: true),
+            Method.PredictorCorrector => new PredictorCorrector<T>(problem, options),
             Method.NearCirculant => new NearCirculant<T>(problem, options),
             _ => new Admm<T>(problem, options),
         };
     }
+
+    private static bool IsEmpty<T>(Composite<T> problem) where T : unmanaged, IFloatingPointIeee754<T> =>
+        problem.All.Any(term => term.Function.IsEmpty);
 
     // With no curvature anywhere, a problem behaves like a linear program.
     private static bool IsPolyhedral<T>(Composite<T> problem) where T : unmanaged, IFloatingPointIeee754<T> =>

@@ -1,39 +1,103 @@
 namespace GpuAdmm.Splitting;
 
 /// <summary>
-/// Near-circulant splitting (Fessler, 7.20): PDHG in the metric of a circulant M ⪰ Σ σKᵀK. Every term is dualised, f too.
+/// Near-circulant splitting (Fessler, 7.20): relaxed ADMM in its primal-dual form (Yan and Yin's Algorithm 4), with a metric
+/// M ⪰ Σ ρKᵀK in place of the exact solve. Every term is dualised, f too. All the image models run on it.
 /// <code>
-/// x⁺ = x − M⁻¹ Σ Kᵀp
-/// p = prox of σg* at p + σK(2x⁺ − x)
+/// p̃ = prox of ρg* at p + ρKx;   x −= λ·M⁻¹ Σ Kᵀ(2p̃ − p);   p += λ(p̃ − p)
 /// </code>
 /// </summary>
 internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly CirculantMajoriser<T> metric;
-    private readonly Field<T> ahead;
+    private const double WindowGrowth = 1.3;
 
-    public NearCirculant(Composite<T> problem, SolveOptions options) : base(problem, options)
+    private readonly LinearSolver<T> metric;
+    private readonly Balancer<T> balancer;
+    private readonly Restarts<T>? restarts;
+    private readonly double[] weights;
+    private readonly double relaxation;
+    private int checkpoint;
+
+    /// <param name="problem">The problem.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="metric">M, with one weight for each of the problem's terms. Null finds one from the operators.</param>
+    /// <param name="restarts">Whether to try the mean of each window, by the <see cref="Iteration{T}.Judge"/>.</param>
+    public NearCirculant(Composite<T> problem, SolveOptions options, LinearSolver<T>? metric = null, bool restarts = false)
+        : base(problem, options)
     {
-        problem.Arrange(problem.All.Contains(problem.F) ? Role.Split : Role.Folded, folds: false);
+        problem.Assign(problem.All.Contains(problem.F) ? Role.Split : Role.Folded, folds: false);
         ChoosePenalties();
-        metric = new(new(Backend, [.. Terms.Select(term => term.Map)], (int)problem.X.Length));
-        ahead = Backend.Allocate(problem.X.Length);
+        this.metric = metric ?? Majoriser.Find<T>(new(Backend, [.. Terms.Select(term => term.Map)], (int)problem.X.Length));
+        (weights, relaxation) = (new double[Terms.Length], options.Relaxation ?? 1.75);
+        Multipliers = Array.ConvertAll(Terms, term => Backend.Clone(term.Multiplier));
+        this.restarts = restarts ? new(Backend, [problem.X, .. Multipliers]) : null;
+        balancer = new(Backend, problem.X,
+            [.. Terms.Select((term, i) => new Watched<T>(term, Multipliers[i], 1 / term.Penalty, way => Reach(i, way)))])
+        {
+            LargestChange = Adapts ? 3 : 1,
+            Spread = 1e5,
+            Inspect = way => Travelled?.Invoke(way),
+        };
     }
 
-    protected override bool IsCostlyToChange => metric.IsCostlyToChange;
+    /// <summary>Each term's p. The terms' own multipliers hold what was handed on, which after a measurement is p̃.</summary>
+    public Field<T>[] Multipliers { get; }
 
-    protected override bool Linearises(Term<T> term) => metric.Linearises(term.Map);
+    /// <summary>Shown the way that x has come, over a window that grows with the solve.</summary>
+    public Action<Field<T>>? Travelled { get; set; }
+
+    /// <summary>What each fused term found at the last measurement.</summary>
+    public TermSums[] Sums { get; private set; } = [];
+
+    protected override bool HasOwnBalancer => true;
 
     protected override void Advance()
     {
-        Backend.Clear(ahead);
-        metric.Solve([.. Terms.Select(term => term.Penalty)], Problem.Gather(Terms, term => term.Multiplier), ahead);
-        Backend.Add(Problem.X, -1, ahead);
-        Backend.Set(ahead, 1, Problem.X, -1, ahead);
-        foreach (var term in Terms)
+        for (int i = 0; i < Terms.Length; i++)
         {
-            term.Apply(ahead);
-            term.Update(new(1, term.Image, 1 / term.Penalty, term.Multiplier));
+            Terms[i].Ascend(Problem.X, Multipliers[i], Stride<T>.Step(relaxation));
+            weights[i] = Terms[i].Penalty / relaxation;
         }
+        metric.Solve(weights, Problem.Gather(Terms, term => term.Multiplier), Problem.X);
+    }
+
+    protected override void Settle()
+    {
+        restarts?.Record();
+        if (Steps >= WindowGrowth * checkpoint)
+        {
+            checkpoint = Steps;
+            restarts?.Restart(() =>
+            {
+                Examine();
+                return Judge!().Error;
+            });
+            balancer.Rebalance(metric.IsCostlyToChange ? 1.5 : 1, Advice);
+        }
+        Examine();
+    }
+
+    public override void Examine()
+    {
+        var x = Problem.X;
+        if (Problem.F is LossTerm<T> { Loss.IsConstrained: true } f)
+        {
+            // Where the data have a term of their own, f is only constraints.
+            Backend.Copy(x, x = f.Split);
+            f.Constrain(x, x, Problem.Terms[0] is LossTerm<T> ? Multipliers[0] : null);
+        }
+        Sums = [.. Terms.Select((term, i) => term.Ascend(x, Multipliers[i], Stride<T>.Measure))];
+    }
+
+    // A term is measured as the metric sees it, which matters where the metric is loose.
+    private double Reach(int index, Field<T> way)
+    {
+        var term = Terms[index];
+        if (metric.Norm(index, way, Problem.Work) is { } norm)
+        {
+            return norm;
+        }
+        term.Map.Apply(term.Part(way), term.Multiplier);
+        return Backend.Norm(term.Multiplier);
     }
 }

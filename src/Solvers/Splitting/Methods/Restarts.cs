@@ -1,8 +1,8 @@
-namespace GpuAdmm.Solvers;
+namespace GpuAdmm.Splitting;
 
 /// <summary>
-/// On a linear programme the iterates circle the optimum for thousands of steps. Their mean lies near the middle, so starting
-/// again from it cuts the circling short (Applegate and others).
+/// Where a problem has little curvature the iterates circle the optimum for thousands of steps. Their mean lies near the middle,
+/// so starting again from it cuts the circling short (Applegate and others).
 /// </summary>
 internal sealed class Restarts<T>(Backend<T> backend, Field<T>[] state) where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -18,12 +18,37 @@ internal sealed class Restarts<T>(Backend<T> backend, Field<T>[] state) where T 
         }
     }
 
-    public void Restart()
+    /// <summary>Goes to the mean if it has the smaller error, and begins a new one.</summary>
+    public void Restart(Func<double> error)
+    {
+        if (count > 1)
+        {
+            double before = error();
+            Swap();
+            if (!(error() < before))
+            {
+                Swap();
+            }
+        }
+        count = 0;
+    }
+
+    private void Swap()
     {
         foreach (var (mean, now) in means.Zip(state))
         {
-            backend.Copy(mean, now);
+            backend.Run(Grid.Flat(now.Length), new Exchange(mean, now));
         }
-        count = 0;
+    }
+
+    private readonly struct Exchange(Field<T> a, Field<T> b) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            V first = site.Load(a), second = site.Load(b);
+            site.Store(a, 0, second);
+            site.Store(b, 0, first);
+        }
     }
 }

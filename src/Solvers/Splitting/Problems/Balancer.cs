@@ -1,73 +1,77 @@
 namespace GpuAdmm.Splitting;
 
-/// <summary>
-/// Adapts each term's penalty. A method's distance from the optimum is ρ‖Δy‖² + ‖Δp‖²/ρ, which is least at ρ = ‖Δp‖/‖Δy‖. The
-/// way covered since the last change stands in for the way still to go.
-/// </summary>
-/// <param name="problem">The arranged problem.</param>
-/// <param name="isLinearised">For each split term, whether ‖K‖·‖Δx‖ takes the place of ‖Δy‖.</param>
-internal sealed class Balancer<T>(Composite<T> problem, bool[] isLinearised) where T : unmanaged, IFloatingPointIeee754<T>
-{
-    // How far one change may go, and how far a term's ρ‖K‖² may stray from the common value.
-    private const double LargestChange = 10, Spread = 100;
+/// <summary>What the <see cref="Balancer{T}"/> watches of one term.</summary>
+/// <param name="Term">The term.</param>
+/// <param name="Multiplier">Its p.</param>
+/// <param name="Gain">What its penalty is multiplied by, to compare it with the others'.</param>
+/// <param name="Reach">For a term whose y does not steer x, what takes the place of ‖Δy‖, from Δx.</param>
+internal sealed record Watched<T>(Term<T> Term, Field<T> Multiplier, double Gain, Func<Field<T>, double>? Reach)
+    where T : unmanaged, IFloatingPointIeee754<T>;
 
-    private readonly Term<T>[] terms = problem.Splits;
-    private readonly Mark? x = isLinearised.Contains(true) ? new(problem.Backend, problem.X) : null;
-    private readonly Mark[] multipliers = [.. problem.Splits.Select(term => new Mark(problem.Backend, term.Multiplier))];
-    private readonly Mark?[] splits =
-        [.. problem.Splits.Select((term, i) => isLinearised[i] ? null : new Mark(problem.Backend, term.Split))];
+/// <summary>
+/// Adapts each term's penalty. A method's distance from the optimum is ρ‖Δy‖² + ‖Δp‖²/ρ, which is least at ρ = ‖Δp‖/‖Δy‖. As in
+/// PDLP (Applegate and others), the way covered since the last look stands in for the way still to go.
+/// </summary>
+internal sealed class Balancer<T>(Backend<T> backend, Field<T> x, Watched<T>[] terms)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Trail<T>? image = terms.Any(term => term.Reach is not null) ? new(backend, x, whole: true) : null;
+    private readonly Trail<T>[] multipliers = [.. terms.Select(term => new Trail<T>(backend, term.Multiplier))];
+    private readonly Trail<T>?[] splits =
+        [.. terms.Select(term => term.Reach is null ? new Trail<T>(backend, term.Term.Split) : null)];
 
     // The total of |log factor| is bounded, so the penalties settle and the convergence theory applies.
     private double budget = 100;
+    private double bias = 1;
+
+
+    /// <summary>How far one change may go.</summary>
+    public double LargestChange { get; init; } = 10;
+
+    /// <summary>How far a term's penalty, times its gain, may stray from the common value.</summary>
+    public double Spread { get; init; } = 100;
+
+    /// <summary>Shown the way that x has come, at each look.</summary>
+    public Action<Field<T>>? Inspect { get; init; }
 
     /// <summary>Moves the penalties, unless every factor is below the threshold, and says whether it did.</summary>
-    public bool Rebalance(double threshold)
+    /// <param name="threshold">The least change that is worth making.</param>
+    /// <param name="advice">A factor on all the ideals from now on. Without more of it, it fades.</param>
+    public bool Rebalance(double threshold, double advice = 1)
     {
-        Mark[] marks = [.. multipliers.Concat(splits).Append(x).OfType<Mark>()];
-        Array.ForEach(marks, mark => mark.Advance());
-        double[] gains = [.. terms.Select((term, i) => isLinearised[i] ? term.Bound : term.Gain)];
-        double[] primal = [.. gains.Select((gain, i) => splits[i]?.Distance / Math.Sqrt(gain) ?? x!.Distance)];
-        double[] dual = [.. gains.Select((gain, i) => multipliers[i].Distance * Math.Sqrt(gain))];
+        bias = advice != 1 ? bias * advice : Math.Pow(bias, 0.7);
+        Trail<T>[] trails = [.. multipliers.Concat(splits).OfType<Trail<T>>()];
+        Array.ForEach(trails, trail => trail.Advance());
+        double[] primal = [.. splits.Select(split => split?.Distance ?? 0)];
+        image?.Advance(way =>
+        {
+            Inspect?.Invoke(way);
+            primal = [.. terms.Select((term, i) => image.Distance > 0 ? term.Reach?.Invoke(way) ?? primal[i] : primal[i])];
+        });
+        primal = [.. terms.Select((term, i) => primal[i] / Math.Sqrt(term.Gain))];
+        double[] dual = [.. terms.Select((term, i) => multipliers[i].Distance * Math.Sqrt(term.Gain))];
         double common = Math.Sqrt(dual.Sum(d => d * d) / primal.Sum(d => d * d));
-        double[] factors = [.. terms.Select((term, i) => Factor(term, gains[i], dual[i] / primal[i], common))];
+        // Rounding is nothing to steer by.
+        bool isSettled = trails.Append(image).All(trail => trail?.IsSettled ?? true);
+        double[] factors =
+            [.. terms.Select((term, i) => Factor(term, isSettled ? advice : Wanted(term, dual[i] / primal[i], common)))];
         double largest = factors.Select(factor => Math.Abs(Math.Log(factor))).DefaultIfEmpty().Max();
-        if (largest <= Math.Log(threshold) || largest > budget || marks.All(mark => mark.IsSettled))
+        if (largest <= Math.Log(threshold) || largest > budget)
         {
             return false;
         }
         budget -= largest;
         for (int i = 0; i < terms.Length; i++)
         {
-            terms[i].Penalty *= factors[i];
+            terms[i].Term.Penalty *= factors[i];
         }
         return true;
     }
 
-    // Half of the way to the ideal, on a logarithmic scale.
-    private static double Factor(Term<T> term, double gain, double own, double common)
-    {
-        double ideal = double.IsNaN(own) ? common : Math.Clamp(own, common / Spread, common * Spread);
-        double factor = Math.Sqrt(ideal / (term.Penalty * gain));
-        return term.IsPenaltyFixed || double.IsNaN(factor) ? 1 : Math.Clamp(factor, 1 / LargestChange, LargestChange);
-    }
+    private double Wanted(Watched<T> term, double own, double common) =>
+        bias * (double.IsNaN(own) ? common : Math.Clamp(own, common / Spread, common * Spread)) / (term.Term.Penalty * term.Gain);
 
-    /// <summary>Where a field last stood.</summary>
-    private sealed class Mark(Backend<T> backend, Field<T> watched)
-    {
-        private readonly Field<T> last = backend.Clone(watched);
-
-        /// <summary>How far it had moved at the last look. Rounding does not count.</summary>
-        public double Distance { get; private set; }
-
-        /// <summary>Whether that was too near to rounding to steer by.</summary>
-        public bool IsSettled { get; private set; }
-
-        public void Advance()
-        {
-            var apart = backend.Compare(watched, last);
-            double rounding = 4 * Precision<T>.Epsilon * apart.First;
-            (Distance, IsSettled) = (apart.Distance > rounding ? apart.Distance : 0, apart.Distance <= 100 * rounding);
-            backend.Copy(watched, last);
-        }
-    }
+    // Half of the way, on a logarithmic scale.
+    private double Factor(Watched<T> term, double wanted) =>
+        term.Term.IsPenaltyFixed || double.IsNaN(wanted) ? 1 : Math.Clamp(Math.Sqrt(wanted), 1 / LargestChange, LargestChange);
 }

@@ -40,10 +40,10 @@ internal sealed class Composite<T> where T : unmanaged, IFloatingPointIeee754<T>
     /// </summary>
     public Field<T> Solution => F.Role == Role.Split && Splits.Contains(F) ? F.Split : X;
 
-    /// <summary>Gives each term its role, and each split term its start y = Kx.</summary>
+    /// <summary>Gives each term its role.</summary>
     /// <param name="role">The role of f.</param>
     /// <param name="folds">Whether the other terms are folded when they are quadratic.</param>
-    public void Arrange(Role role, bool folds)
+    public void Assign(Role role, bool folds)
     {
         foreach (var term in Terms)
         {
@@ -55,6 +55,12 @@ internal sealed class Composite<T> where T : unmanaged, IFloatingPointIeee754<T>
             F.Split = X;
         }
         Splits = [.. All.Where(term => term.Role == Role.Split)];
+    }
+
+    /// <summary>The same, and gives each split term its start y = Kx.</summary>
+    public void Arrange(Role role, bool folds)
+    {
+        Assign(role, folds);
         Apply(X);
         foreach (var term in Splits)
         {
@@ -74,15 +80,20 @@ internal sealed class Composite<T> where T : unmanaged, IFloatingPointIeee754<T>
     /// <summary>Σ Kᵢᵀvᵢ over some terms, in <see cref="Work"/>.</summary>
     public Field<T> Gather(ReadOnlySpan<Term<T>> terms, Func<Term<T>, Field<T>> vector)
     {
-        if (terms.IsEmpty)
+        // Most operators need a field more to add their adjoint than to write it, and the identity does not.
+        int first = terms is [{ Map.Source: Identity }, _, ..] ? 1 : 0;
+        long written = terms.IsEmpty ? 0 : terms[first].Map.Source.Columns;
+        Backend.Clear(Work.Slice(written, Work.Length - written));
+        if (written > 0)
         {
-            Backend.Clear(Work);
-            return Work;
+            terms[first].Map.Adjoint(vector(terms[first]), terms[first].Part(Work));
         }
-        terms[0].Map.Adjoint(vector(terms[0]), Work);
-        foreach (var term in terms[1..])
+        for (int i = 0; i < terms.Length; i++)
         {
-            term.Map.AddAdjoint(vector(term), Work);
+            if (i != first)
+            {
+                terms[i].Map.AddAdjoint(vector(terms[i]), terms[i].Part(Work));
+            }
         }
         return Work;
     }

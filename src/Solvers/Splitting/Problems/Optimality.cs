@@ -16,6 +16,13 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
     public bool HasGap { get; } = problem.F.Function.Quadratic?.Weight > 0
         && problem.Terms.All(term => term.Function.Finiteness == Finiteness.Everywhere);
 
+    /// <summary>
+    /// φ(x) = ½ Σ ρ·dist²(Kx, set) is convex, so no feasible point lies nearer to x than 2φ / ‖∇φ‖. Whether that is far beyond
+    /// the problem's own size.
+    /// </summary>
+    public static bool IsOutOfReach(double twicePhi, double slope, double size) =>
+        twicePhi > (Precision<T>.IsDouble ? 1e5 : 1e3) * size * slope;
+
     public Measurement Measure()
     {
         var now = HasGap ? Gap() : Residuals();
@@ -40,7 +47,7 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
             var image = ImageOf(term, x);
             double value = term.Function.Value(image);
             objective += value;
-            term.Map.AddAdjoint(Subgradient(term, image), force);
+            term.Map.AddAdjoint(term.Subgradient(image), force);
             if (term.Role == Role.Split)
             {
                 backend.Add(image, -1, term.Split);
@@ -68,7 +75,7 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
                 Finiteness.AtProx => term.Function.Value(term.Split),
                 _ => 0,
             };
-            var p = Subgradient(term, image);
+            var p = term.Subgradient(image);
             var (size, apart) = (backend.Norm(p), backend.Compare(image, term.Role == Role.Split ? term.Split : image));
             double weight = term.Role == Role.Folded ? term.Function.Quadratic!.Value.Weight : term.Penalty;
             // The multiplier gives each residual a scale where the others vanish at the optimum.
@@ -85,7 +92,6 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
             Verdict: isStuck && IsInfeasible() ? Status.Infeasible : null);
     }
 
-    // φ(x) = ½ Σ ρ·dist²(Kx, set) is convex, so no feasible point lies nearer to x than 2φ / ‖∇φ‖.
     private bool IsInfeasible()
     {
         double twice = 0, stiffness = 0;
@@ -112,8 +118,7 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
             set.Prox(force, 1);
             backend.Set(force, stiffness, problem.X, -stiffness, force);
         }
-        double reach = Math.Max(backend.Norm(problem.X), Math.Sqrt(twice / stiffness));
-        return twice > (Precision<T>.IsDouble ? 1e5 : 1e3) * reach * backend.Norm(force);
+        return IsOutOfReach(twice, backend.Norm(force), Math.Max(backend.Norm(problem.X), Math.Sqrt(twice / stiffness)));
     }
 
     private static double Ratio(double residual, double scale) => residual == 0 ? 0 : residual / scale;
@@ -123,14 +128,5 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
         var image = rows.Slice(0, term.Map.Source.Rows);
         term.Map.Apply(x, image);
         return image;
-    }
-
-    private Field<T> Subgradient(Term<T> term, Field<T> image)
-    {
-        if (term is { Role: Role.Folded, Function.Quadratic: { } quadratic })
-        {
-            backend.Set(term.Multiplier, quadratic.Offset(quadratic.Weight, image));
-        }
-        return term.Multiplier;
     }
 }

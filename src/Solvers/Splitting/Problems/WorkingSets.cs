@@ -36,7 +36,7 @@ internal sealed class WorkingSets<T>(Composite<T> whole, SparseGap<T> gap, Funct
             progress?.Report(new(steps, now.Objective, now.Error, status is null ? Math.Sqrt(tolerance / now.Error) : 1));
             if (status is { } outcome)
             {
-                return now.ToReport(outcome, steps);
+                return now.ToReport(outcome, steps) with { Method = Method.Admm };
             }
             // Columns in use come first. The set never shrinks, and it grows whenever a round gains little, so this ends.
             double[] claims =

@@ -14,7 +14,7 @@ internal enum Role
 }
 
 /// <summary>One g(Kx) of a problem, with its state. After every step of every method, p is a subgradient of g at y.</summary>
-internal sealed class Term<T>(Backend<T> backend, BoundFunction<T> function, BoundOperator<T> map)
+internal class Term<T>(Backend<T> backend, BoundFunction<T> function, BoundOperator<T> map)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private Field<T>? image, split, multiplier, pull;
@@ -35,7 +35,7 @@ internal sealed class Term<T>(Backend<T> backend, BoundFunction<T> function, Bou
     public bool IsPenaltyFixed { get; init; }
 
     /// <summary>A bound on ‖K‖², which is above 0.</summary>
-    public double Bound => map.Source.NormBound > 0 ? map.Source.NormBound * map.Source.NormBound : 1;
+    public double Bound => map.SquaredNorm > 0 ? map.SquaredNorm : 1;
 
     /// <summary>A typical eigenvalue of KᵀK, likewise.</summary>
     public double Gain => map.Source.Gain > 0 ? map.Source.Gain : 1;
@@ -52,6 +52,11 @@ internal sealed class Term<T>(Backend<T> backend, BoundFunction<T> function, Bou
     /// <summary>What the term asks of the next x: its share of the right-hand side, before Kᵀ.</summary>
     public Field<T> Pull => pull ??= Allocate();
 
+    protected Backend<T> Backend => backend;
+
+    /// <summary>The start of x, which is all of it unless another term has unknowns of its own.</summary>
+    public Field<T> Part(Field<T> x) => x.Slice(0, map.Source.Columns);
+
     public Field<T> Allocate() => backend.Allocate(map.Source.Rows);
 
     public void Apply(Field<T> x)
@@ -61,6 +66,16 @@ internal sealed class Term<T>(Backend<T> backend, BoundFunction<T> function, Bou
         {
             map.Apply(x, Image);
         }
+    }
+
+    /// <summary>p, which for a folded term is first made its gradient at this image.</summary>
+    public Field<T> Subgradient(Field<T> image)
+    {
+        if (Role == Role.Folded && function.Quadratic is { } quadratic)
+        {
+            backend.Set(Multiplier, quadratic.Offset(quadratic.Weight, image));
+        }
+        return Multiplier;
     }
 
     /// <summary>y = prox(t) with step 1/ρ, and p = ρ(t − y).</summary>
@@ -75,4 +90,31 @@ internal sealed class Term<T>(Backend<T> backend, BoundFunction<T> function, Bou
     /// <summary>Has the next x minimise ½ρ‖Kx − a·u − b·v‖².</summary>
     public void Aim(double a, Field<T> u, double b, Field<T> v) =>
         backend.Set(Pull, new(Penalty * a, u, Penalty * b, v, -Penalty, Image));
+
+    /// <summary>
+    /// Finds p̃, the proximal map of ρg* at p + ρKx. It moves p as the stride says, and leaves what is handed on in
+    /// <see cref="Multiplier"/>. A term that fuses this into one pass also returns its sums, when measuring.
+    /// </summary>
+    public virtual TermSums Ascend(Field<T> x, Field<T> p, Stride<T> stride)
+    {
+        Apply(x);
+        Update(new(1, Image, 1 / Penalty, p));
+        if (stride.Measuring == 0)
+        {
+            double relaxation = double.CreateTruncating(stride.Relaxation);
+            backend.Set(Multiplier, 1, p, -2, Multiplier);
+            backend.Set(p, 1 - relaxation / 2, p, -relaxation / 2, Multiplier);
+        }
+        return default;
+    }
+
+    protected TermSums Run<TKernel>(Grid grid, Stride<T> stride, TKernel kernel) where TKernel : unmanaged, IKernel<T>
+    {
+        if (stride.Measuring != 0)
+        {
+            return TermSums.Of(backend.Sum(grid, kernel));
+        }
+        backend.Run(grid, kernel);
+        return default;
+    }
 }

@@ -1,0 +1,7 @@
+namespace GpuAdmm;
+
+/// <summary>
+/// The options of restoring from any measurement. <see cref="RestoreOptions.PixelWeights"/> has one number for each row of the
+/// operator, and <see cref="RestoreOptions.Sigma"/> speaks of the data; bounds and spacing speak of the image.
+/// </summary>
+public sealed record MeasurementOptions : RestoreOptions;

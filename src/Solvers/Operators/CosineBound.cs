@@ -1,0 +1,10 @@
+namespace GpuAdmm.Splitting;
+
+/// <summary>A matrix above KᵀK that the cosine transform diagonalises.</summary>
+/// <param name="Rows">Its eigenvalues for one image, made a row at a time when they are asked for.</param>
+/// <param name="LacksScale">Whether only some multiple of it lies above KᵀK.</param>
+internal sealed record CosineBound(IEnumerable<double[]> Rows, bool LacksScale = false)
+{
+    public CosineBound Times(double factor) =>
+        this with { Rows = Rows.Select(row => Array.ConvertAll(row, value => factor * value)) };
+}
