@@ -24,12 +24,12 @@ internal readonly struct Bands
 
     public int Count => (rows - 1) / Height + 1;
 
-    public Band this[int index] => new(index, index * Height, Math.Min(Height, rows - index * Height));
+    public RowBand this[int index] => new(index, index * Height, Math.Min(Height, rows - index * Height));
 
-    public void ForEach(int threads, Action<Band> work) => Run(0, Count, threads, work);
+    public void ForEach(int threads, Action<RowBand> work) => Run(0, Count, threads, work);
 
     /// <summary>Encodes the bands a few at a time, each into an empty buffer, and hands the buffers on in order.</summary>
-    public void Encode(int threads, Action<Band, MemoryStream> encode, Action<Band, MemoryStream> deliver)
+    public void Encode(int threads, Action<RowBand, MemoryStream> encode, Action<RowBand, MemoryStream> deliver)
     {
         var buffers = new MemoryStream[Math.Min(Count, 2 * Math.Min(threads, Environment.ProcessorCount))];
         for (int first = 0; first < Count; first += buffers.Length)
@@ -44,7 +44,7 @@ internal readonly struct Bands
         }
     }
 
-    private void Run(int first, int end, int threads, Action<Band> work)
+    private void Run(int first, int end, int threads, Action<RowBand> work)
     {
         if (threads > 1 && end - first > 1)
         {
@@ -58,7 +58,7 @@ internal readonly struct Bands
     }
 
     // Apart, so that a small picture does not load the library of parallel loops.
-    private static void RunInParallel(Bands bands, int first, int end, int threads, Action<Band> work)
+    private static void RunInParallel(Bands bands, int first, int end, int threads, Action<RowBand> work)
     {
         try
         {
@@ -73,7 +73,7 @@ internal readonly struct Bands
 }
 
 /// <summary>One of <see cref="Bands"/>: its number, its first row, and how many rows it has.</summary>
-internal sealed record Band(int Index, int Top, int Height)
+internal sealed record RowBand(int Index, int Top, int Height)
 {
     public int End => Top + Height;
 }

@@ -32,7 +32,7 @@ internal sealed class RasterReader : IDisposable
     public RasterInfo Info { get; }
 
     /// <summary>Whether <see cref="ReadBox"/> works, as it does for .npy and TIFF.</summary>
-    public bool CanReadBoxes => decoder is IBoxDecoder;
+    public bool CanReadBlockes => decoder is IBoxDecoder;
 
     public static RasterReader Open(string path, ReadOptions? options = null) => Open(path, OpenStream(path), options);
 
@@ -92,38 +92,38 @@ internal sealed class RasterReader : IDisposable
     /// <summary>
     /// Reads a block of a frame as <see cref="Raster.GetFrame{T}(int)"/> would give it. The file must have no alpha.
     /// </summary>
-    public void ReadBox<T>(int frame, Box box, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
+    public void ReadBox<T>(int frame, Block block, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (Info.HasAlpha)
         {
             throw new ImageFileException(path, "a file with alpha cannot be read in blocks.");
         }
-        int bytes = checked(box.Depth * box.Height * box.Width * Info.PixelBytes);
+        int bytes = checked(block.Depth * block.Height * block.Width * Info.PixelBytes);
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, bytes / Info.SampleType.Size(), nameof(samples));
         if (SampleTypes.Find<T>() == Info.SampleType)
         {
-            ReadStoredBox(frame, box, System.Runtime.InteropServices.MemoryMarshal.AsBytes(samples));
+            ReadStoredBox(frame, block, System.Runtime.InteropServices.MemoryMarshal.AsBytes(samples));
             return;
         }
         scratch = scratch.Length < bytes ? new byte[bytes] : scratch;
-        ReadStoredBox(frame, box, scratch.AsSpan(0, bytes));
+        ReadStoredBox(frame, block, scratch.AsSpan(0, bytes));
         Info.Scale.Decode(scratch.AsSpan(0, bytes), samples);
     }
 
     /// <summary>Reads a block of a frame in its stored type, alpha included.</summary>
-    public void ReadStoredBox(int frame, Box box, Span<byte> stored)
+    public void ReadStoredBox(int frame, Block block, Span<byte> stored)
     {
-        if (!Within(frame, 1, Info.Frames) || !Within(box.Z, box.Depth, Info.Stack.Depth)
-            || !Within(box.Y, box.Height, Info.Height) || !Within(box.X, box.Width, Info.Width))
+        if (!Within(frame, 1, Info.Frames) || !Within(block.Z, block.Depth, Info.Stack.Depth)
+            || !Within(block.Y, block.Height, Info.Height) || !Within(block.X, block.Width, Info.Width))
         {
-            throw new ArgumentOutOfRangeException(nameof(box), $"{box} of frame {frame} does not lie within {Info.Shape}.");
+            throw new ArgumentOutOfRangeException(nameof(block), $"{block} of frame {frame} does not lie within {Info.Shape}.");
         }
         ArgumentOutOfRangeException.ThrowIfNotEqual(
-            stored.Length, (long)box.Depth * box.Height * box.Width * Info.PixelBytes, nameof(stored));
+            stored.Length, (long)block.Depth * block.Height * block.Width * Info.PixelBytes, nameof(stored));
         try
         {
             (decoder as IBoxDecoder ?? throw new InvalidDataException("only TIFF and .npy files can be read in blocks."))
-                .Read(frame, box, stored);
+                .Read(frame, block, stored);
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
         {

@@ -17,5 +17,5 @@ internal abstract class Decoder
 /// <summary>A decoder that can read a block without the rest.</summary>
 internal interface IBoxDecoder
 {
-    void Read(int frame, Box box, Span<byte> stored);
+    void Read(int frame, Block block, Span<byte> stored);
 }

@@ -35,15 +35,15 @@ internal static class ImageSharpCodec
     public static byte[] Encode(IImageEncoder encoder, Raster raster, CancellationToken cancellationToken) => Cancellable(() =>
     {
         using var encoded = new MemoryStream();
-        Encode(encoder, raster, new Band(0, 0, raster.Info.Height), encoded, cancellationToken);
+        Encode(encoder, raster, new RowBand(0, 0, raster.Info.Height), encoded, cancellationToken);
         return encoded.ToArray();
     }, cancellationToken);
 
     /// <summary>Encodes some rows as a picture of their own, on the caller's thread.</summary>
     public static void Encode(
-        IImageEncoder encoder, Raster raster, Band band, MemoryStream encoded, CancellationToken cancellationToken)
+        IImageEncoder encoder, Raster raster, RowBand band, MemoryStream encoded, CancellationToken cancellationToken)
     {
-        Action<IImageEncoder, Raster, Band, MemoryStream, CancellationToken> encode = raster.Info.SamplesPerPixel switch
+        Action<IImageEncoder, Raster, RowBand, MemoryStream, CancellationToken> encode = raster.Info.SamplesPerPixel switch
         {
             1 => Encode<L8>,
             3 => Encode<Rgb24>,
@@ -81,7 +81,7 @@ internal static class ImageSharpCodec
     }
 
     private static void Encode<TPixel>(
-        IImageEncoder encoder, Raster raster, Band band, MemoryStream encoded, CancellationToken cancellationToken)
+        IImageEncoder encoder, Raster raster, RowBand band, MemoryStream encoded, CancellationToken cancellationToken)
         where TPixel : unmanaged, IPixel<TPixel>
     {
         using var pixels = new RasterMemory<TPixel>(raster, band.Top, band.Height);

@@ -7,7 +7,7 @@ namespace GpuAdmm.Imaging;
 internal static class FileJob
 {
     public static bool CanStream(RasterReader reader) =>
-        reader is { CanReadBoxes: true, Info: { HasAlpha: false, Metadata.Orientation: 1 } };
+        reader is { CanReadBlockes: true, Info: { HasAlpha: false, Metadata.Orientation: 1 } };
 
     /// <summary>Whether two paths, which need not exist, lie under the same mount point.</summary>
     public static bool ShareDisk(string first, string second)
@@ -64,8 +64,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         string identity = Fingerprint.Of(input)
             + (store.Info.Metadata.Details is NpyDetails npy ? Invariant($" channelAxis={npy.ChannelAxis}") : "");
         frames = [.. Enumerable.Range(0, store.Info.Frames).Select(frame => store.Info.Frames == 1
-            ? new BlockDenoiser<T>(new Frame(store, 0, identity), work, options, means)
-            : new(new Frame(store, frame, Invariant($"{identity} frame={frame}")),
+            ? new BlockDenoiser<T>(new FrameSource(store, 0, identity), work, options, means)
+            : new(new FrameSource(store, frame, Invariant($"{identity} frame={frame}")),
                 Path.Combine(work, Invariant($"frame-{frame:d6}")), options, means))];
     }
 
@@ -110,7 +110,7 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
 
     private static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
 
-    private Share? Part(IProgress<SolveProgress>? progress, int frame) =>
+    private FrameProgress? Part(IProgress<SolveProgress>? progress, int frame) =>
         progress is null ? null : new(progress, frame, frames.Length);
 
     private void RequireSpace()
@@ -172,7 +172,7 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         means.Disk.Delete(Note);
     }
 
-    private sealed class Frame(FrameStore<T> store, int index, string identity) : IBlockSource<T>
+    private sealed class FrameSource(FrameStore<T> store, int index, string identity) : IBlockSource<T>
     {
         public Shape Shape => store.Info.Shape;
 
@@ -181,7 +181,7 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         public void Read(Block block, Span<T> samples) => store.Read(index, block, samples);
     }
 
-    private sealed class Share(IProgress<SolveProgress> whole, int part, int parts) : IProgress<SolveProgress>
+    private sealed class FrameProgress(IProgress<SolveProgress> whole, int part, int parts) : IProgress<SolveProgress>
     {
         public void Report(SolveProgress value) => whole.Report(value with { Fraction = (part + value.Fraction) / parts });
     }

@@ -135,7 +135,7 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
             for (int i = 0; i < 6 && !whole.HasAlpha && reader.Info.Metadata.Orientation == 1; i++)
             {
                 (int z, int y, int x) = (random.Next(shape.Depth), random.Next(shape.Height), i % 2 * random.Next(shape.Width));
-                var box = new Box(z, y, x, 1 + random.Next(shape.Depth - z), 1 + random.Next(shape.Height - y),
+                var box = new Block(z, y, x, 1 + random.Next(shape.Depth - z), 1 + random.Next(shape.Height - y),
                     shape.Width - x - i % 3 / 2 * random.Next(shape.Width - x));
                 int frame = random.Next(whole.Frames);
                 double[] expected =
@@ -146,7 +146,7 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
             }
         }
 
-        static bool Contains(Box box, Shape shape, int pixel) => (uint)(pixel % shape.Width - box.X) < box.Width
+        static bool Contains(Block box, Shape shape, int pixel) => (uint)(pixel % shape.Width - box.X) < box.Width
             && (uint)(pixel / shape.Width % shape.Height - box.Y) < box.Height
             && (uint)(pixel / shape.Width / shape.Height - box.Z) < box.Depth;
     }

@@ -25,7 +25,7 @@ internal static class JpegEncoder
             options.Threads, (band, buffer) => ImageSharpCodec.Encode(encoder, raster, band, buffer, cancellationToken), Append);
         stream.Write([0xFF, JpegSegment.EndOfImage]);
 
-        void Append(Band band, MemoryStream buffer)
+        void Append(RowBand band, MemoryStream buffer)
         {
             ReadOnlyMemory<byte> file = buffer.GetBuffer().AsMemory(0, (int)buffer.Length);
             List<JpegSegment> segments = JpegSegment.ReadAll(file);

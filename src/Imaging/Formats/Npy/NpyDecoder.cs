@@ -62,7 +62,7 @@ internal sealed class NpyDecoder : Decoder, IBoxDecoder
         });
     }
 
-    public unsafe void Read(int frame, Box box, Span<byte> stored)
+    public unsafe void Read(int frame, Block box, Span<byte> stored)
     {
         int size = Info.SampleType.Size(), length = stored.Length;
         fixed (byte* pinned = stored)

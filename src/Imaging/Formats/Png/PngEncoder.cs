@@ -37,7 +37,7 @@ internal static class PngEncoder
             flushed[band.Index] = Compress(raster, band, length, buffer);
         }, Append);
 
-        void Append(Band band, MemoryStream buffer)
+        void Append(RowBand band, MemoryStream buffer)
         {
             // Only the first band keeps its header, and only the last its final block and the place for the checksum.
             Span<byte> zlib = buffer.GetBuffer().AsSpan(0, (int)buffer.Length);
@@ -49,7 +49,7 @@ internal static class PngEncoder
     }
 
     /// <summary>Writes a band as a whole zlib stream, and returns where its data ends, on a byte, before a final block.</summary>
-    private static int Compress(Raster raster, Band band, int length, MemoryStream buffer)
+    private static int Compress(Raster raster, RowBand band, int length, MemoryStream buffer)
     {
         int pixel = raster.Info.PixelBytes;
         byte[] row = new byte[pixel + length], above = new byte[pixel + length], filtered = new byte[1 + length];

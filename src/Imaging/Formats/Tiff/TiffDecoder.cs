@@ -9,7 +9,7 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
     private readonly TiffPixels pixels;
     private readonly Palette? palette;
     private readonly bool inverted;
-    private readonly TiffRows.Buffers buffers = new();
+    private readonly TiffRows.ChunkBuffers buffers = new();
     private TiffRows? rows;
     private byte[]? firstColorMap;
     private bool skippedPages;
@@ -79,12 +79,12 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
                 cancellationToken.ThrowIfCancellationRequested();
                 count = Math.Min(band, Info.Height - y);
                 Span<byte> target = raster.Bytes(((long)plane * Info.Height + y) * Info.RowBytes, count * Info.RowBytes);
-                ReadPlane(pages[plane], new Box(0, y, 0, 1, count, Info.Width), target);
+                ReadPlane(pages[plane], new Block(0, y, 0, 1, count, Info.Width), target);
             }
         }
     }
 
-    public void Read(int frame, Box box, Span<byte> stored)
+    public void Read(int frame, Block box, Span<byte> stored)
     {
         for (int z = 0, length = stored.Length / box.Depth; z < box.Depth; z++)
         {
@@ -108,7 +108,7 @@ internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
         }
     }
 
-    private void ReadPlane(TiffPage page, Box box, Span<byte> stored)
+    private void ReadPlane(TiffPage page, Block box, Span<byte> stored)
     {
         if (!ReferenceEquals(rows?.Page, page))
         {

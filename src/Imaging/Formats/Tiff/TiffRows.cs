@@ -8,7 +8,7 @@ namespace GpuAdmm.Imaging;
 /// <summary>
 /// Gives the rows of a page's chunks as plain samples: decompressed, unpacked, and in this machine's byte order.
 /// </summary>
-internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page, TiffRows.Buffers buffers) : IDisposable
+internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page, TiffRows.ChunkBuffers buffers) : IDisposable
 {
     private readonly int size = page.Pixels.Scale.Type.Size(), rowBytes = page.ChunkRowBytes;
     private LibTiffCodec? libTiff;
@@ -21,7 +21,8 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     {
         int pixel = page.ChunkSamples * size;
         bool packed = page.Pixels.Scale.IsPartial;
-        Span<byte> samples = Buffers.Reserve(ref buffers.Row, (column + columns) * pixel), wanted = samples[(column * pixel)..];
+        Span<byte> samples = ChunkBuffers.Reserve(ref buffers.Row, (column + columns) * pixel);
+        Span<byte> wanted = samples[(column * pixel)..];
         if (page.IsAbsent(chunk))
         {
             wanted.Clear();
@@ -48,7 +49,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     {
         if (page.Compression == TiffCompression.None)
         {
-            Span<byte> line = Buffers.Reserve(ref buffers.Chunk, rowBytes);
+            Span<byte> line = ChunkBuffers.Reserve(ref buffers.Chunk, rowBytes);
             ReadRaw(chunk, (long)row * rowBytes, line);
             Restore(line);
             return line;
@@ -56,7 +57,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
         if (chunk != decodedChunk)
         {
             decodedChunk = -1;
-            Span<byte> rows = Buffers.Reserve(ref buffers.Chunk, (long)page.RowsOf(chunk) * rowBytes);
+            Span<byte> rows = ChunkBuffers.Reserve(ref buffers.Chunk, (long)page.RowsOf(chunk) * rowBytes);
             Decompress(chunk, rows.Length);
             for (; !rows.IsEmpty; rows = rows[rowBytes..])
             {
@@ -125,7 +126,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
 
     private Span<byte> ReadCompressed(int chunk)
     {
-        Span<byte> data = Buffers.Reserve(ref buffers.Compressed, page.ByteCounts[chunk]);
+        Span<byte> data = ChunkBuffers.Reserve(ref buffers.Compressed, page.ByteCounts[chunk]);
         ReadRaw(chunk, 0, data);
         return data;
     }
@@ -152,7 +153,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
         {
             // The row holds the differences of all the highest bytes, then those of all the next, whatever the file's order.
             Accumulate<byte>(row, page.ChunkSamples);
-            Span<byte> planes = Buffers.Reserve(ref buffers.Compressed, row.Length);
+            Span<byte> planes = ChunkBuffers.Reserve(ref buffers.Compressed, row.Length);
             row.CopyTo(planes);
             for (int place = size - 1, next = 0; place >= 0; place--)
             {
@@ -195,7 +196,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     }
 
     /// <summary>Memory that passes from each page to the next.</summary>
-    internal sealed class Buffers
+    internal sealed class ChunkBuffers
     {
         internal byte[] Row = [], Chunk = [], Compressed = [];
 
