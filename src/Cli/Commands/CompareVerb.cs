@@ -6,13 +6,14 @@ namespace GpuAdmm.Cli;
 /// <summary><c>gpu-admm compare</c>.</summary>
 internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent algorithms side by side on one image.")
 {
-    private static readonly Flag Plot = new("--plot", "FILE", "Draw the four convergence curves, as SVG");
+    private static readonly Flag PlotFile = new("--plot", "FILE", "Draw the four convergence curves, as SVG");
 
     public override Operand Operand { get; } = new("INPUT", "The image; of several frames, the first is used", Several: false);
 
     public override Flag[] Options =>
     [
-        Plot, Flags.Weight, Flags.Sigma, Flags.Regularizer with { Description = "isotropic or anisotropic [default: isotropic]" },
+        PlotFile, Flags.Weight, Flags.Sigma,
+        Flags.Regularizer with { Description = "isotropic or anisotropic [default: isotropic]" },
         Flags.Spacing, Flags.SeparateChannels,
         DenoiseModel.Penalty with { Description = "The fixed penalty [default: chosen from an adaptive solve]" },
         DenoiseModel.Relaxation, Flags.Tolerance, Flags.MaxIterations, Flags.Precision with { Description = "[default: double]" },
@@ -32,7 +33,7 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
             throw new UsageException("compare takes one --device, and the isotropic or anisotropic --regularizer.");
         }
         string input = arguments.Paths[0];
-        string? plot = arguments[Plot] is { } value ? CheckPlot(value, arguments) : null;
+        string? plot = arguments[PlotFile] is { } value ? CheckPlot(value, arguments) : null;
         Raster source = ImageFile.Read(input, settings.Read, cancellationToken);
 
         Comparison comparison;
@@ -46,7 +47,8 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
         Array.ForEach(settings.Json ? [.. JsonLines(input, comparison)] : Tables(input, comparison).ToArray(), terminal.Print);
         if (plot is not null)
         {
-            string svg = ConvergencePlot.Draw(Title(Path.GetFileName(input), comparison), comparison.Traces);
+            string svg = Curves(Title(Path.GetFileName(input), comparison), "step", comparison, (_, step) => step + 1)
+                .ToSvg(Curves("", "time (ms)", comparison, (trace, step) => 1000 * trace.Seconds[step]));
             AtomicFile.Write(plot, stream => stream.Write(Encoding.UTF8.GetBytes(svg)), cancellationToken);
         }
         return ExitCode.Success;
@@ -62,6 +64,16 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
         guard.Writes(path, "the plot");
         AtomicFile.CheckWritable(path);
         return path;
+    }
+
+    private static Plot Curves(string title, string axis, Comparison comparison, Func<Trace, int, double> abscissa)
+    {
+        var plot = new Plot(title, axis, "relative duality gap") { LogX = false, Tapers = true };
+        foreach (Trace trace in comparison.Traces)
+        {
+            plot.Add(trace.Name, trace.Gaps.Select((gap, step) => (abscissa(trace, step), gap)));
+        }
+        return plot;
     }
 
     private static string Title(string input, Comparison comparison) =>

@@ -1,11 +1,12 @@
 using System.Xml.Linq;
 
-namespace GpuAdmm.Bench;
+namespace GpuAdmm.Cli;
 
 /// <summary>A line chart in SVG. Both axes are logarithmic unless set otherwise.</summary>
 internal sealed class Plot(string title, string xLabel, string yLabel)
 {
     private const int Width = 820, Height = 440, Left = 72, Right = 620, Top = 44, Bottom = 384;
+    private const double Thin = 1.8;
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
@@ -23,55 +24,71 @@ internal sealed class Plot(string title, string xLabel, string yLabel)
     /// <summary>A level to mark with a dashed line.</summary>
     public double? Target { get; init; }
 
+    /// <summary>Whether each curve is thinner than the one beneath it, so that curves that coincide all show.</summary>
+    public bool Tapers { get; init; }
+
     /// <summary>Adds a curve, without the points that the axes cannot show.</summary>
     public void Add(string name, IEnumerable<(double X, double Y)> points) => series.Add((name,
         [.. points.Where(point => double.IsFinite(point.X + point.Y) && (!LogX || point.X > 0) && (!LogY || point.Y > 0))]));
 
-    public string ToSvg()
+    /// <summary>A document of this chart, with any others below it.</summary>
+    public string ToSvg(params Plot[] below)
+    {
+        int height = Height * (1 + below.Length);
+        var svg = Element("svg", ("viewBox", $"0 0 {Width} {height}"), ("font-family", "sans-serif"), ("font-size", 13));
+        svg.Add(Element("rect", ("width", Width), ("height", height), ("fill", "white")));
+        svg.Add(below.Prepend(this).Select((plot, index) => plot.Draw(Height * index)));
+        return $"{svg}\n";
+    }
+
+    private XElement Draw(int offset)
     {
         var all = series.SelectMany(curve => curve.Points).DefaultIfEmpty((X: 1, Y: 1)).ToArray();
         var x = new Scale([.. all.Select(point => point.X)], LogX, Left, Right);
         var y = new Scale([.. all.Select(point => point.Y), Target ?? all[0].Y], LogY, Bottom, Top);
-        var svg = Element("svg", ("viewBox", $"0 0 {Width} {Height}"), ("font-family", "sans-serif"), ("font-size", 13));
-        svg.Add(Element("rect", ("width", Width), ("height", Height), ("fill", "white")));
+        var svg = Element("g", ("transform", $"translate(0 {offset})"));
         foreach (var (at, label) in x.Ticks())
         {
-            svg.Add(Line("#e4e4e4", false, (at, Top), (at, Bottom)), Text(label, at, Bottom + 18, "middle"));
+            svg.Add(Line("#e4e4e4", Thin, false, (at, Top), (at, Bottom)), Label(label, at, Bottom + 18, "middle"));
         }
         foreach (var (at, label) in y.Ticks())
         {
-            svg.Add(Line("#e4e4e4", false, (Left, at), (Right, at)), Text(label, Left - 6, at + 4, "end"));
+            svg.Add(Line("#e4e4e4", Thin, false, (Left, at), (Right, at)), Label(label, Left - 6, at + 4, "end"));
         }
         if (Target is { } target)
         {
-            svg.Add(Line("#777777", true, (Left, y[target]), (Right, y[target])));
+            svg.Add(Line("#777777", Thin, true, (Left, y[target]), (Right, y[target])));
         }
         foreach (var (index, (name, points)) in series.Index())
         {
             var (colour, dashed, row) = (Colours[index % Colours.Length], index >= Colours.Length, Top + 10 + 22 * index);
-            svg.Add(Line(colour, dashed, [.. points.Select(point => (x[point.X], y[point.Y]))]));
-            svg.Add(Line(colour, dashed, (Right + 16, row), (Right + 40, row)), Text(name, Right + 46, row + 4, "start"));
+            double pen = Thin * (Tapers ? series.Count - index : 1);
+            svg.Add(Line(colour, pen, dashed, [.. points.Select(point => (x[point.X], y[point.Y]))]));
+            svg.Add(Line(colour, pen, dashed, (Right + 16, row), (Right + 40, row)));
+            svg.Add(Label(name, Right + 46, row + 4, "start"));
         }
-        XElement heading = Text(title, Left, 26, "start"), side = Text(yLabel, -(Top + Bottom) / 2, 20, "middle");
+        XElement heading = Label(Text.Printable(title), Left, 26, "start"), side = Label(yLabel, -(Top + Bottom) / 2, 20, "middle");
         heading.SetAttributeValue("font-weight", "bold");
         side.SetAttributeValue("transform", "rotate(-90)");
-        svg.Add(heading, side, Text(xLabel, (Left + Right) / 2, Bottom + 42, "middle"));
-        return $"{svg}\n";
+        svg.Add(heading, side, Label(xLabel, (Left + Right) / 2, Bottom + 42, "middle"));
+        return svg;
     }
 
     private static XElement Element(string name, params (string Name, object Value)[] attributes) =>
         new(Svg + name, attributes.Select(attribute => new XAttribute(attribute.Name, attribute.Value)));
 
-    private static XElement Text(string text, double x, double y, string anchor)
+    private static XElement Label(string text, double x, double y, string anchor)
     {
         var element = Element("text", ("x", Math.Round(x, 1)), ("y", Math.Round(y, 1)), ("text-anchor", anchor));
         element.Add(text);
         return element;
     }
 
-    private static XElement Line(string colour, bool dashed, params (double X, double Y)[] points) => Element("polyline",
-        ("points", string.Join(' ', points.Select(point => $"{point.X:f1},{point.Y:f1}").Distinct())),
-        ("fill", "none"), ("stroke", colour), ("stroke-width", 1.8), ("stroke-dasharray", dashed ? "6 4" : "none"));
+    private static XElement Line(string colour, double width, bool dashed, params (double X, double Y)[] points) => Element(
+        "polyline",
+        ("points", string.Join(' ', points.Select(point => $"{Text.Of(point.X, "f1")},{Text.Of(point.Y, "f1")}").Distinct())),
+        ("fill", "none"), ("stroke", colour), ("stroke-width", width), ("stroke-linejoin", "round"),
+        ("stroke-dasharray", dashed ? "6 4" : "none"));
 
     /// <summary>Maps values to pixels, over a range that ends on round numbers.</summary>
     private sealed class Scale
@@ -93,7 +110,8 @@ internal sealed class Plot(string title, string xLabel, string yLabel)
 
         public IEnumerable<(double At, string Label)> Ticks() =>
             Enumerable.Range(0, (int)Math.Round((high - low) / step) + 1).Select(i => low + i * step).Select(tick => (Place(tick),
-                !logarithmic ? $"{tick:g6}" : tick is < -2 or > 4 ? $"1e{tick}" : $"{Math.Pow(10, tick):g6}"));
+                !logarithmic ? Text.Of(tick, "g6")
+                : tick is < -2 or > 4 ? $"1e{Text.Of(tick)}" : Text.Of(Math.Pow(10, tick), "g6")));
 
         private double Warp(double value) => logarithmic ? Math.Log10(value) : value;
 
