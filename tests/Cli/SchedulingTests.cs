@@ -12,15 +12,16 @@ public class SchedulingTests
     {
         using var lastStarted = new ManualResetEventSlim();
         var delivered = new List<string>();
-        Crew.Run(5, threads: 2, job =>
+        using var pool = new DevicePool([Device.Cpu]);
+        pool.ForEach(5, (job, _) =>
         {
             if (job == 4)
             {
                 lastStarted.Set();
             }
-            Assert.True(job != 0 || lastStarted.Wait(Patience));
+            Assert.True(job != 0 || lastStarted.Wait(Patience, CancellationToken.None));
             return "abcde"[job..(job + 1)];
-        }, delivered.Add);
+        }, delivered.Add, spareThreads: 1);
         Assert.Equal("abcde", string.Concat(delivered));
     }
 
@@ -29,9 +30,10 @@ public class SchedulingTests
     {
         using var secondRan = new ManualResetEventSlim();
         var delivered = new List<string>();
-        Assert.Throws<OperationCanceledException>(() => Crew.Run(2, threads: 2, job =>
+        using var pool = new DevicePool([Device.Cpu, Device.Cpu]);
+        Assert.Throws<OperationCanceledException>(() => pool.ForEach(2, (job, _) =>
         {
-            if (job == 0 && secondRan.Wait(Patience))
+            if (job == 0 && secondRan.Wait(Patience, CancellationToken.None))
             {
                 throw new OperationCanceledException();
             }
@@ -44,18 +46,46 @@ public class SchedulingTests
     [Fact]
     public void AFailedDeviceIsRetiredUnlessItIsTheLast()
     {
-        using var pool = new DevicePool([Device.Parse("cuda:7"), Device.Cpu], new(TextWriter.Null, TextWriter.Null));
-        var tried = new List<string>();
-        void Fail(Station station)
+        List<string> tried = [], warnings = [];
+        using var pool = new DevicePool([Device.Parse("cuda:7"), Device.Cpu], warnings.Add);
+        int Fail(DeviceSlot slot)
         {
-            tried.Add(station.Device.Id);
+            tried.Add(slot.Device.Id);
             throw new DeviceException("It fell off the bus.");
         }
 
-        Assert.Throws<DeviceException>(() => pool.Run(Fail, default));
-        pool.Run(station => tried.Add(station.Device.Id), default);
-        pool.Run(station => tried.Add(station.Device.Id), default);
+        Assert.Throws<DeviceException>(() => pool.Run(Fail));
+        tried.Add(pool.Run(slot => slot.Device.Id));
+        tried.Add(pool.Run(slot => slot.Device.Id));
         Assert.Equal(["cuda:7", "cpu", "cpu", "cpu"], tried);
+        Assert.Equal(["cuda:7 failed, so its work goes to cpu: It fell off the bus."], warnings);
+    }
+
+    [Fact]
+    public void AJobThatFailsStopsOneThatWaitsForADevice()
+    {
+        using ManualResetEventSlim held = new(), waiting = new(), gaveUp = new();
+        using var pool = new DevicePool([Device.Cpu]);
+        bool Wait(CancellationToken stop)
+        {
+            Assert.True(held.Wait(Patience, CancellationToken.None));
+            waiting.Set();
+            Assert.Throws<OperationCanceledException>(() => pool.Run(_ => true, stop));
+            gaveUp.Set();
+            return true;
+        }
+        bool Hold(DeviceSlot slot)
+        {
+            held.Set();
+            return gaveUp.Wait(Patience);
+        }
+
+        List<bool> delivered = [];
+        Assert.Throws<InvalidDataException>(() => pool.ForEach(
+            3, (job, stop) => job == 0 ? pool.Run(Hold, stop) : job == 1 ? Wait(stop)
+                : waiting.Wait(Patience, CancellationToken.None) ? throw new InvalidDataException() : false,
+            delivered.Add, spareThreads: 2));
+        Assert.Equal([true, true], delivered);
     }
 
     [Fact]
@@ -63,13 +93,13 @@ public class SchedulingTests
     {
         var verb = new DenoiseVerb();
         var model = new DenoiseModel(new(verb.Declare().Parse("in.png --weight 0.1"), verb));
-        using var station = new Station(Device.Cpu);
-        Denoiser<double> PlanAfter(Shape shape)
+        using var pool = new DevicePool([Device.Cpu]);
+        Denoiser<double> PlanAfter(Shape shape) => pool.Run(slot =>
         {
             var raster = Imaging.Raster.From<double>(Samples.Edge(shape), shape);
-            model.Solve(new Frame<double>(new(raster, raster, threads: 1), station, null, default));
-            return station.Plan<Denoiser<double>>(_ => true, () => null);
-        }
+            model.Solve(new Frame<double>(new(raster, raster, threads: 1), slot, null, default));
+            return slot.Plan<Denoiser<double>>(_ => true, () => null);
+        });
 
         Denoiser<double> first = PlanAfter(new(5, 7));
         Assert.Same(first, PlanAfter(new(5, 7)));

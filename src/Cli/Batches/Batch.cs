@@ -25,16 +25,19 @@ internal sealed class Batch(
         {
             CreateFolder(folder);
         }
-        using var devices = new DevicePool(settings.Devices, terminal);
+        using var devices = new DevicePool(settings.Devices, terminal.Warn);
         using var display = new ProgressDisplay(terminal, jobs.Count, settings.Quiet);
         // Files that wait their turn would eat into a budget, so under one the jobs do not overlap.
-        int threads = settings.Memory is null ? settings.Devices.Length + FileThreads : settings.Devices.Length;
-        Crew.Run(jobs.Count, threads, task =>
+        int spareThreads = settings.Memory is null ? FileThreads : 0;
+        bool overlap = Math.Min(jobs.Count, settings.Devices.Length + spareThreads) > 1;
+        // While jobs overlap, the cores are left to the job that solves.
+        int fileThreads = overlap ? 1 : settings.Devices[0].Threads;
+        devices.ForEach(jobs.Count, (task, stop) =>
         {
-            Outcome outcome = Attempt(jobs[task], devices, display.Track(task));
+            Outcome outcome = Attempt(new(jobs[task], devices, fileThreads, display.Track(task), stop));
             display.Finish(task, worked: outcome.Reports.Count > 0);
             return outcome;
-        }, printer.Print);
+        }, printer.Print, spareThreads, cancellation);
         return printer.Conclude();
     }
 
@@ -56,18 +59,18 @@ internal sealed class Batch(
         Error = job.Obstacle ?? (File.Exists(job.Output) ? null : $"shard {shard} has not written '{job.Output}'."),
     };
 
-    private Outcome Attempt(Job job, DevicePool devices, TaskProgress progress)
+    private Outcome Attempt(Assignment assignment)
     {
-        cancellation.ThrowIfCancellationRequested();
+        Job job = assignment.Job;
         if (job.Obstacle is not null || (settings.SkipExisting && File.Exists(job.Output)))
         {
             return new(job) { Error = job.Obstacle };
         }
         try
         {
-            return large.TryRun(job, devices, progress, cancellation) is { } blocks
+            return large.TryRun(assignment) is { } blocks
                 ? blocks.ToOutcome() with { Blocks = blocks }
-                : new Restoration(job, model, settings, progress, cancellation).Run(devices);
+                : new InMemoryJob(assignment, model, settings).Run();
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

@@ -6,3 +6,12 @@ internal sealed record Job(string Input, string Output)
     /// <summary>Why there is nothing to read, for a folder or a pattern that gave no file.</summary>
     public string? Obstacle { get; init; }
 }
+
+/// <summary>A job, and what its batch lends it.</summary>
+/// <param name="Job">The input and the output.</param>
+/// <param name="Devices">The devices, for which it waits its turn.</param>
+/// <param name="FileThreads">The threads that may read and write its files.</param>
+/// <param name="Progress">Its line of the display.</param>
+/// <param name="Cancellation">Stops it.</param>
+internal sealed record Assignment(
+    Job Job, DevicePool Devices, int FileThreads, TaskProgress Progress, CancellationToken Cancellation);

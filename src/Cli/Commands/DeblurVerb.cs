@@ -43,7 +43,7 @@ internal sealed class DeblurModel : Model<DeblurOptions>
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Deblur<T>(
         frame.Input, frame.Output, frame.Source.Shape, kernel(frame.Source.Shape.Rank), OptionsFor(frame.Source, frame.Index),
-        frame.Station.Device, frame.Progress, frame.Cancellation);
+        frame.Slot.Device, frame.Progress, frame.Cancellation);
 
     private static PointSpread Parse(Value psf)
     {

@@ -30,9 +30,9 @@ internal sealed class DenoiseModel(Arguments arguments) : Model<DenoiseOptions>(
     {
         Shape shape = frame.Source.Shape;
         DenoiseOptions options = OptionsFor(frame.Source, frame.Index);
-        Denoiser<T> denoiser = frame.Station.Plan(
+        Denoiser<T> denoiser = frame.Slot.Plan(
             plan => plan.Shape == shape && Same(plan.Options, options),
-            () => new Denoiser<T>(shape, options, frame.Station.Device));
+            () => new Denoiser<T>(shape, options, frame.Slot.Device));
         return frame.Samples.Denoise(denoiser, frame.Progress, frame.Cancellation);
     }
 

@@ -55,7 +55,7 @@ internal sealed class InpaintModel : Model<InpaintOptions>
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Inpaint<T>(
         frame.Input, frame.Output, frame.Source.Shape, Missing(frame.Source, frame.Index), OptionsFor(frame.Source, frame.Index),
-        frame.Station.Device, frame.Progress, frame.Cancellation);
+        frame.Slot.Device, frame.Progress, frame.Cancellation);
 
     /// <summary>The holes are black.</summary>
     public override double[] Unrestored(Raster source, int frame)

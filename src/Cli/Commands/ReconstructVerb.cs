@@ -40,7 +40,7 @@ internal sealed class ReconstructModel(Arguments arguments) : Model<ReconstructO
     /// <summary>A sinogram's own spacing does not describe the image, so only one that was given counts.</summary>
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Reconstruct<T>(
         frame.Input, frame.Output, Beam(frame.Source), OptionsFor(frame.Source, frame.Index) with { Spacing = Options.Spacing },
-        frame.Station.Device, frame.Progress, frame.Cancellation);
+        frame.Slot.Device, frame.Progress, frame.Cancellation);
 
     /// <summary>Filtered back-projection.</summary>
     public override double[] Unrestored(Raster source, int frame)

@@ -36,8 +36,9 @@ internal sealed class LargeJobs
 
     /// <summary>Runs a job in blocks, or returns null if it belongs in memory.</summary>
     /// <exception cref="InsufficientMemoryException">The job does not fit, and cannot be split.</exception>
-    public LargeOutcome? TryRun(Job job, DevicePool devices, TaskProgress progress, CancellationToken cancellation)
+    public LargeOutcome? TryRun(Assignment assignment)
     {
+        var (job, devices, _, progress, cancellation) = assignment;
         string folder = workFolder is null ? new LargeFileOptions().GetWorkFolder(job.Output)
             : isBatch ? Path.Join(workFolder, Path.GetFileName(job.Output)) : workFolder;
         bool begun = File.Exists(Path.Join(folder, "job.json")) || Directory.Exists(Path.Join(folder, "frame-000000"));
@@ -89,14 +90,12 @@ internal sealed class LargeJobs
         {
             return Run<T>(request, blocks);
         }
-        LargeOutcome? outcome = null;
-        request.Devices.Run(station =>
+        return request.Devices.Run(slot =>
         {
             // The plan of the file before would count against the budget.
-            station.Dispose();
-            outcome = Run<T>(request, blocks with { Devices = [station.Device] });
+            slot.FreePlan();
+            return Run<T>(request, blocks with { Devices = [slot.Device] });
         }, request.Cancellation);
-        return outcome;
     }
 
     private LargeOutcome Run<T>(Request request, BlockOptions blocks) where T : unmanaged, IFloatingPointIeee754<T>

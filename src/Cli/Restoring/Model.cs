@@ -72,7 +72,7 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
 
 /// <summary>One frame on its way through a model. The result goes to the output, which may be the input.</summary>
 internal sealed record Frame<T>(
-    FrameSamples<T> Samples, Station Station, IProgress<SolveProgress> Progress, CancellationToken Cancellation)
+    FrameSamples<T> Samples, DeviceSlot Slot, IProgress<SolveProgress> Progress, CancellationToken Cancellation)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public Raster Source => Samples.Source;

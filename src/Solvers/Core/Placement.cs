@@ -5,12 +5,12 @@ namespace GpuAdmm.Solvers;
 /// <summary>The device that does a job. Under auto, a GPU that fails costs a warning and the job goes to the CPU.</summary>
 internal sealed class Placement
 {
-    private readonly Device asked;
-    private Device device;
+    private readonly DevicePool pool;
     private string? warning;
 
-    private Placement(Device asked, Device device, string? warning) =>
-        (this.asked, this.device, this.warning) = (asked, device, warning);
+    private Placement(Func<Action<string>, DevicePool> resolve) => pool = resolve(message => warning = message);
+
+    private Device Chosen => pool.Slots[0].Device;
 
     public static Placement Choose<T>(Device? asked, long samples, long bytes) where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -18,13 +18,12 @@ internal sealed class Placement
         {
             throw new NotSupportedException($"Samples must be float or double, not {typeof(T).Name}.");
         }
-        asked ??= Device.Auto;
-        return new(asked, asked.Resolve<T>(samples, bytes, out string? warning), warning);
+        return new(warn => DevicePool.Resolve<T>([asked ?? Device.Auto], samples, bytes, warn));
     }
 
     /// <summary>A back end for one product or proximal map, which never repays a GPU's start-up unless it is asked for.</summary>
     public static Backend<T> OpenSmall<T>(Device? asked) where T : unmanaged, IFloatingPointIeee754<T> =>
-        Choose<T>(asked ?? Device.Cpu, 0, 0).device.Open<T>();
+        Choose<T>(asked ?? Device.Cpu, 0, 0).Chosen.Open<T>();
 
     /// <summary>Chooses a device for one job, and runs it there.</summary>
     public static Report Run<T, TState>(Device? asked, long samples, long bytes, TState state, Func<Device, TState, Report> job)
@@ -38,20 +37,10 @@ internal sealed class Placement
         return Stamp(Attempt(state, job)) with { SolveTime = Stopwatch.GetElapsedTime(start) };
     }
 
-    public TResult Attempt<TState, TResult>(TState state, Func<Device, TState, TResult> job) where TState : allows ref struct
-    {
-        try
-        {
-            return job(device, state);
-        }
-        catch (DeviceException failure) when (asked.Id == Device.Auto.Id)
-        {
-            warning = $"{device} failed, so the CPU was used: {failure.Message}";
-            return job(device = Device.Cpu with { Threads = asked.Threads }, state);
-        }
-    }
+    public TResult Attempt<TState, TResult>(TState state, Func<Device, TState, TResult> job) where TState : allows ref struct =>
+        pool.Attempt(state, (slot, passed) => job(slot.Device, passed), CancellationToken.None);
 
-    public Report Stamp(Report report) => report with { Device = device.Id, Warning = warning };
+    public Report Stamp(Report report) => report with { Device = Chosen.Id, Warning = warning };
 }
 
 /// <summary>A caller's input and output, on their way through <see cref="Placement"/>.</summary>
