@@ -92,7 +92,7 @@ public class SchedulingTests
     public void APlanServesUntilTheShapeChanges()
     {
         var verb = new DenoiseVerb();
-        var model = new DenoiseModel(new(verb.Declare().Parse("in.png --weight 0.1"), verb));
+        var model = new DenoiseModel(new(verb.Declare().Parse("in.png --weight 0.1"), verb), new(null));
         using var pool = new DevicePool([Device.Cpu]);
         Denoiser<double> PlanAfter(Shape shape) => pool.Run(slot =>
         {

@@ -2,7 +2,7 @@ namespace GpuAdmm.Cli;
 
 /// <summary>Runs the jobs of a command, one or many. A job that fails is reported, and the rest go on.</summary>
 internal sealed class Batch(
-    JobList list, Model model, LargeJobs large, Settings settings, Terminal terminal, CancellationToken cancellation)
+    JobList list, JobRouter router, Settings settings, Terminal terminal, CancellationToken cancellation)
 {
     /// <summary>Beside the threads that hold devices, one reads and one writes.</summary>
     private const int FileThreads = 2;
@@ -32,9 +32,11 @@ internal sealed class Batch(
         bool overlap = Math.Min(jobs.Count, settings.Devices.Length + spareThreads) > 1;
         // While jobs overlap, the cores are left to the job that solves.
         int fileThreads = overlap ? 1 : settings.Devices[0].Threads;
+        bool keepPlans = jobs.Count > 1 && settings.Memory is null;
         devices.ForEach(jobs.Count, (task, stop) =>
         {
-            Outcome outcome = Attempt(new(jobs[task], devices, fileThreads, display.Track(task), stop));
+            Outcome outcome =
+                Attempt(new(jobs[task], devices, fileThreads, display.Track(task), stop) { KeepsPlan = keepPlans });
             display.Finish(task, worked: outcome.Reports.Count > 0);
             return outcome;
         }, printer.Print, spareThreads, cancellation);
@@ -68,9 +70,7 @@ internal sealed class Batch(
         }
         try
         {
-            return large.TryRun(assignment) is { } blocks
-                ? blocks.ToOutcome() with { Blocks = blocks }
-                : new InMemoryJob(assignment, model, settings).Run();
+            return router.Run(assignment);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

@@ -14,4 +14,8 @@ internal sealed record Job(string Input, string Output)
 /// <param name="Progress">Its line of the display.</param>
 /// <param name="Cancellation">Stops it.</param>
 internal sealed record Assignment(
-    Job Job, DevicePool Devices, int FileThreads, TaskProgress Progress, CancellationToken Cancellation);
+    Job Job, DevicePool Devices, int FileThreads, TaskProgress Progress, CancellationToken Cancellation)
+{
+    /// <summary>Whether the solver's memory stays with its device for the next job, and so outlasts this one's writing.</summary>
+    public bool KeepsPlan { get; init; }
+}

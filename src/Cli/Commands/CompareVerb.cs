@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text;
 using GpuAdmm.Imaging;
 
@@ -18,7 +19,7 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
         DenoiseModel.Penalty with { Description = "The fixed penalty [default: chosen from an adaptive solve]" },
         DenoiseModel.Relaxation, Flags.Tolerance, Flags.MaxIterations, Flags.Precision with { Description = "[default: double]" },
         Flags.Device with { Value = "NAME" }, Flags.Threads, Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels,
-        Flags.Json, Flags.Quiet,
+        Flags.Memory, Flags.Json, Flags.Quiet,
     ];
 
     public override string[] Examples =>
@@ -27,23 +28,15 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
     public override int Run(Arguments arguments, Terminal terminal, CancellationToken cancellationToken)
     {
         var settings = new Settings(arguments);
-        var model = new DenoiseModel(arguments);
+        var budget = new MemoryBudget(settings.Memory);
+        var model = new DenoiseModel(arguments, budget);
         if (settings.Devices.Length > 1 || model.Options.Regularizer > Regularizer.Anisotropic)
         {
             throw new UsageException("compare takes one --device, and the isotropic or anisotropic --regularizer.");
         }
         string input = arguments.Paths[0];
         string? plot = arguments[PlotFile] is { } value ? CheckPlot(value, arguments) : null;
-        Raster source = ImageFile.Read(input, settings.Read, cancellationToken);
-
-        Comparison comparison;
-        using (var display = new ProgressDisplay(terminal, 1, settings.Quiet))
-        {
-            (DenoiseOptions options, Device device) = (model.OptionsFor(source), settings.Devices[0]);
-            comparison = settings.UsesDouble(fileNeedsIt: true)
-                ? Comparison.Run(source.GetFrame<double>(), source.Shape, options, device, display.Track(0), cancellationToken)
-                : Comparison.Run(source.GetFrame<float>(), source.Shape, options, device, display.Track(0), cancellationToken);
-        }
+        Comparison comparison = settings.UsesDouble(fileNeedsIt: true) ? Compare<double>() : Compare<float>();
         Array.ForEach(settings.Json ? [.. JsonLines(input, comparison)] : Tables(input, comparison).ToArray(), terminal.Print);
         if (plot is not null)
         {
@@ -52,6 +45,18 @@ internal sealed class CompareVerb() : Verb("compare", "Step the four equivalent 
             AtomicFile.Write(plot, stream => stream.Write(Encoding.UTF8.GetBytes(svg)), cancellationToken);
         }
         return ExitCode.Success;
+
+        Comparison Compare<T>() where T : unmanaged, IFloatingPointIeee754<T>
+        {
+            using var reader = RasterReader.Open(input, budget.Bound(settings.Read));
+            Shape shape = reader.Upright.Shape;
+            Footprint need = Footprint.OfLoading(reader) + Comparison.FootprintOf<T>(shape, model.Options);
+            budget.Require(need, shape, $"{input}: compare holds four solvers at once");
+            Raster source = reader.ReadAndClose(cancellationToken);
+            using var display = new ProgressDisplay(terminal, 1, settings.Quiet);
+            return Comparison.Run(
+                source.GetFrame<T>(), shape, model.OptionsFor(source), settings.Devices[0], display.Track(0), cancellationToken);
+        }
     }
 
     private static string CheckPlot(Value value, Arguments arguments)

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace GpuAdmm.Cli;
 
@@ -36,11 +37,20 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
 {
     private static readonly Algorithm[] Four = [Algorithm.Primal, Algorithm.Dual, Algorithm.PrimalDual, Algorithm.Swapped];
 
+    /// <summary>The image, and each algorithm with a copy of its state: an image and two vector fields.</summary>
+    public static Footprint FootprintOf<T>(Shape shape, DenoiseOptions options) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        long image = shape.Length * Unsafe.SizeOf<T>(), state = (1 + 2 * shape.Rank) * image;
+        return new(image, Four.Sum(form => state + MemoryEstimate.Denoise<T>(shape, options with { Algorithm = form })));
+    }
+
     public static Comparison Run<T>(
         T[] image, Shape shape, DenoiseOptions options, Device device, IProgress<SolveProgress> progress,
         CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
     {
         options = Settle(image, shape, options, device, cancellation);
+        Footprint need = FootprintOf<T>(shape, options);
+        need.ReturnGarbage();
         var solvers = new List<Denoiser<T>>();
         try
         {
@@ -50,7 +60,7 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
             }
             Trace[] traces = [.. solvers.Select(solver => Start(solver, image))];
             var comparison = new Comparison(options.Weight!.Value, options.Penalty!.Value, traces, []);
-            comparison.Race(solvers, options, progress, cancellation);
+            comparison.Race(solvers, options, need, progress, cancellation);
             return comparison;
         }
         finally
@@ -89,14 +99,20 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
 
     private static double Distance<T>(ReadOnlyMemory<T> a, ReadOnlyMemory<T> b) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var difference = new T[a.Length];
-        TensorPrimitives.Subtract(a.Span, b.Span, difference);
-        return Math.Abs(double.CreateTruncating(TensorPrimitives.MaxMagnitude<T>(difference)));
+        Span<T> difference = stackalloc T[1024];
+        double largest = 0;
+        for (int start = 0; start < a.Length; start += difference.Length)
+        {
+            Span<T> part = difference[..Math.Min(difference.Length, a.Length - start)];
+            TensorPrimitives.Subtract(a.Span.Slice(start, part.Length), b.Span.Slice(start, part.Length), part);
+            largest = Math.Max(largest, Math.Abs(double.CreateTruncating(TensorPrimitives.MaxMagnitude<T>(part))));
+        }
+        return largest;
     }
 
     private void Race<T>(
-        List<Denoiser<T>> solvers, DenoiseOptions options, IProgress<SolveProgress> progress, CancellationToken cancellation)
-        where T : unmanaged, IFloatingPointIeee754<T>
+        List<Denoiser<T>> solvers, DenoiseOptions options, Footprint need, IProgress<SolveProgress> progress,
+        CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
     {
         bool done = false;
         for (int step = 1; !done; step++)
@@ -111,6 +127,7 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
             done = step == options.MaxIterations || Traces.All(trace => trace.Last.Status == Status.Converged);
             if (done || BitOperations.IsPow2(step))
             {
+                need.ReturnGarbage();
                 Checkpoints.Add((step, MeasureDistances(solvers.ConvertAll(solver => solver.GetState()))));
             }
             // At a fixed penalty the gap falls roughly as 1 / step².

@@ -14,7 +14,7 @@ internal sealed class DeblurVerb() : RestoreVerb("deblur", "Undo a known blur.")
 
     protected override Flag[] OwnOptions => [Flags.Psf, DeblurModel.Boundary, DeblurModel.NoNormalize];
 
-    protected override Model CreateModel(Arguments arguments) => new DeblurModel(arguments);
+    protected override Model CreateModel(Arguments arguments, MemoryBudget budget) => new DeblurModel(arguments, budget);
 }
 
 internal sealed class DeblurModel : Model<DeblurOptions>
@@ -23,55 +23,35 @@ internal sealed class DeblurModel : Model<DeblurOptions>
         Boundary = new("--boundary", "unknown|reflect", "What the blur saw beyond the frame [default: unknown]"),
         NoNormalize = new("--no-normalize", null, "Use a kernel file as it is, instead of scaling it to sum to 1");
 
-    /// <summary>The kernel for an input of so many axes, on which a Gaussian given by name depends.</summary>
-    private readonly Func<int, PointSpread> kernel;
+    private readonly BlurKernel kernel;
 
-    public DeblurModel(Arguments arguments)
-        : base(arguments, new() { Boundary = (Boundary)(arguments[Boundary]?.Choice(Names.Boundaries) ?? 0) })
+    public DeblurModel(Arguments arguments, MemoryBudget budget)
+        : base(arguments, budget, new() { Boundary = (Boundary)(arguments[Boundary]?.Choice(Names.Boundaries) ?? 0) }) =>
+        kernel = new(arguments.Required(Flags.Psf), normalize: !arguments.Has(NoNormalize), budget);
+
+    /// <summary>The solver's share depends on the kernel, so a wide one is made only if the job could fit without that.</summary>
+    public override Footprint FootprintOf<T>(RasterInfo source, long room)
     {
-        Value psf = arguments.Required(Flags.Psf);
-        string word = psf.Path();
-        if (File.Exists(word) || Path.IsPathRooted(word) || (Path.HasExtension(word) && !word.Contains(':')))
-        {
-            PointSpread read = Read(word, normalize: !arguments.Has(NoNormalize));
-            kernel = _ => read;
-            return;
-        }
-        PointSpread flat = Parse(psf);
-        kernel = rank => rank == 2 ? flat : PointSpread.Parse(word, rank);
+        Shape shape = source.Shape;
+        Footprint With(Shape solved, PointSpread psf) =>
+            kernel.FootprintFor(shape.Rank) + Solving<T>(source, MemoryEstimate.Deblur<T>(solved, psf, Outline), shape.Length);
+
+        return kernel.WideExtents(shape.Rank) is { } extents
+            && With(Unknowns(shape, extents), PointSpread.FromSamples<double>([1], new(1))) is var least && least.Peak > room
+            ? least with { IsLowerBound = true }
+            : With(shape, kernel.For(shape.Rank));
     }
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Deblur<T>(
-        frame.Input, frame.Output, frame.Source.Shape, kernel(frame.Source.Shape.Rank), OptionsFor(frame.Source, frame.Index),
+        frame.Input, frame.Output, frame.Source.Shape, kernel.For(frame.Source.Shape.Rank), OptionsFor(frame.Source, frame.Index),
         frame.Slot.Device, frame.Progress, frame.Cancellation);
 
-    private static PointSpread Parse(Value psf)
+    /// <summary>What the blur saw beyond the frame is solved for too, unless it is a reflection.</summary>
+    private Shape Unknowns(Shape image, Shape extents)
     {
-        try
-        {
-            return PointSpread.Parse(psf.Word);
-        }
-        catch (FormatException error)
-        {
-            throw new UsageException($"{psf.Option}: {error.Message}");
-        }
-    }
-
-    private static PointSpread Read(string path, bool normalize)
-    {
-        Raster raster = ImageFile.Read(path);
-        // Editors often save a grey picture as colour.
-        double[][] pixels = [.. raster.GetFrame<double>().Chunk(raster.Shape.Channels)];
-        Shape grey = raster.Shape with { Channels = 1 };
-        try
-        {
-            return raster.Frames > 1 || pixels.Any(pixel => pixel.Distinct().Count() > 1)
-                ? throw new ArgumentException("a kernel must be one grey picture or volume.")
-                : PointSpread.FromSamples<double>([.. pixels.Select(pixel => pixel[0])], grey, normalize);
-        }
-        catch (ArgumentException error)
-        {
-            throw new InvalidDataException($"{path}: {Text.Explain(error)}", error);
-        }
+        var (depth, height, width) =
+            (image.Depth + extents.Depth - 1, image.Height + extents.Height - 1, image.Width + extents.Width - 1);
+        Shape grown = image.Rank == 3 ? new(depth, height, width) : image.Rank == 2 ? new(height, width) : new(width);
+        return Options.Boundary == GpuAdmm.Boundary.Reflect ? image : grown with { Channels = image.Channels };
     }
 }

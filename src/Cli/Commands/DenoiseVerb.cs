@@ -1,3 +1,5 @@
+using GpuAdmm.Imaging;
+
 namespace GpuAdmm.Cli;
 
 /// <summary><c>gpu-admm denoise</c>.</summary>
@@ -15,16 +17,21 @@ internal sealed class DenoiseVerb() : RestoreVerb("denoise", "Remove noise from 
     protected override Flag[] OwnOptions =>
         [DenoiseModel.Algorithm, DenoiseModel.Penalty, DenoiseModel.FixedPenalty, DenoiseModel.Relaxation];
 
-    protected override Model CreateModel(Arguments arguments) => new DenoiseModel(arguments);
+    protected override Model CreateModel(Arguments arguments, MemoryBudget budget) => new DenoiseModel(arguments, budget);
 }
 
-internal sealed class DenoiseModel(Arguments arguments) : Model<DenoiseOptions>(arguments, Parse(arguments))
+internal sealed class DenoiseModel(Arguments arguments, MemoryBudget budget)
+    : Model<DenoiseOptions>(arguments, budget, Parse(arguments))
 {
     public static readonly Flag
         Algorithm = new("--algorithm", "NAME", $"{Text.OneOf(Names.Algorithms)} [default: local steps, then primal if quicker]"),
         Penalty = new("--penalty", "RHO", "The penalty to start with [default: from the weight and the image]"),
         FixedPenalty = new("--fixed-penalty", null, "Keep the penalty as it starts, instead of adapting it"),
         Relaxation = new("--relaxation", "FACTOR", "Over-relaxation, between 0 and 2; 1 switches it off [default: tuned]");
+
+    /// <summary>Plain denoising converts each frame into the solver's own memory.</summary>
+    public override Footprint FootprintOf<T>(RasterInfo source, long room) =>
+        Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline), CanSplit ? 0 : source.Shape.Length);
 
     public override Report Solve<T>(Frame<T> frame)
     {

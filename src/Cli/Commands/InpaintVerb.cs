@@ -17,7 +17,7 @@ internal sealed class InpaintVerb() : RestoreVerb("inpaint", "Fill in missing pi
 
     protected override Flag[] OwnOptions => [Flags.Mask];
 
-    protected override Model CreateModel(Arguments arguments) => new InpaintModel(arguments);
+    protected override Model CreateModel(Arguments arguments, MemoryBudget budget) => new InpaintModel(arguments, budget);
 }
 
 internal sealed class InpaintModel : Model<InpaintOptions>
@@ -25,27 +25,49 @@ internal sealed class InpaintModel : Model<InpaintOptions>
     private readonly SideImage? file;
     private readonly bool fromAlpha;
 
-    public InpaintModel(Arguments arguments)
-        : base(arguments, new() { Denoise = arguments[Flags.Weight] is { IsAuto: true } || arguments.Has(Flags.Sigma) })
+    public InpaintModel(Arguments arguments, MemoryBudget budget)
+        : base(arguments, budget, new() { Denoise = arguments[Flags.Weight] is { IsAuto: true } || arguments.Has(Flags.Sigma) })
     {
         Value mask = arguments.Required(Flags.Mask);
         fromAlpha = mask.Is("alpha");
-        file = fromAlpha || mask.Is("nan") ? null : new(mask);
+        file = fromAlpha || mask.Is("nan") ? null : new(mask, budget);
+    }
+
+    /// <summary>Where the source's alpha is the mask, the target is a copy.</summary>
+    public override RasterInfo? DescribeTarget(RasterInfo source, SampleType? type)
+    {
+        if (fromAlpha)
+        {
+            return source.HasAlpha ? source.As(type ?? source.SampleType)
+                : throw new ArgumentException("--mask alpha needs an alpha channel, and this file has none.");
+        }
+        return file is null && source.SampleType < SampleType.Float16
+            ? throw new ArgumentException("--mask nan needs floating-point samples, and this file has integers.")
+            : base.DescribeTarget(source, type);
     }
 
     public override Raster Target(Raster source, SampleType? type)
     {
-        if (!fromAlpha)
+        Raster target = base.Target(source, type);
+        if (fromAlpha)
         {
-            return file is null && source.SampleType < SampleType.Float16
-                ? throw new ArgumentException("--mask nan needs floating-point samples, and this file has integers.")
-                : base.Target(source, type);
+            target.MakeHolesOpaque();
         }
-        // A copy, since the source's alpha is the mask.
-        Raster target = source.HasAlpha ? source.ConvertTo(type ?? source.SampleType)
-            : throw new ArgumentException("--mask alpha needs an alpha channel, and this file has none.");
-        target.MakeHolesOpaque();
         return target;
+    }
+
+    public override Footprint FootprintOf<T>(RasterInfo source, long room)
+    {
+        Shape shape = source.Shape;
+        long mask = fromAlpha || file is not null ? shape.Pixels : (sizeof(float) + sizeof(bool)) * shape.Length;
+        return (file?.FootprintBeside(source) ?? default)
+            + Solving<T>(source, mask + MemoryEstimate.Inpaint<T>(shape, Outline), shape.Length);
+    }
+
+    public override void Load()
+    {
+        base.Load();
+        file?.Load();
     }
 
     public override string? Doubt(Raster source) =>
@@ -62,12 +84,16 @@ internal sealed class InpaintModel : Model<InpaintOptions>
     {
         double[] samples = source.GetFrame<double>(frame);
         bool[] missing = Missing(source, frame);
-        return [.. samples.Select((sample, i) => missing[i / (samples.Length / missing.Length)] ? 0 : sample)];
+        for (int i = 0, each = samples.Length / missing.Length; i < samples.Length; i++)
+        {
+            samples[i] = missing[i / each] ? 0 : samples[i];
+        }
+        return samples;
     }
 
     /// <summary>One for each pixel; or for each sample, since NaN can strike one channel alone.</summary>
     private bool[] Missing(Raster source, int frame) =>
         fromAlpha ? source.FindHoles(frame)
         : file is null ? Array.ConvertAll(source.GetFrame<float>(frame), float.IsNaN)
-        : Array.ConvertAll(file.Pixels(source, frame), value => value != 0);
+        : file.Pixels(source, frame, value => value != 0);
 }

@@ -18,13 +18,11 @@ internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruc
 
     protected override Flag[] OwnOptions => [Flags.Angles, ReconstructModel.NoCircle, ReconstructModel.Algorithm];
 
-    protected override Model CreateModel(Arguments arguments) => new ReconstructModel(arguments);
+    protected override Model CreateModel(Arguments arguments, MemoryBudget budget) => new ReconstructModel(arguments, budget);
 }
 
-internal sealed class ReconstructModel(Arguments arguments) : Model<ReconstructOptions>(arguments, new()
-{
-    Method = (ReconstructionMethod)(arguments[Algorithm]?.Choice(Names.ReconstructionMethods) ?? 0),
-})
+internal sealed class ReconstructModel(Arguments arguments, MemoryBudget budget) : Model<ReconstructOptions>(
+    arguments, budget, new() { Method = (ReconstructionMethod)(arguments[Algorithm]?.Choice(Names.ReconstructionMethods) ?? 0) })
 {
     public static readonly Flag
         NoCircle = new("--no-circle", null, "The detector spans the image's diagonal, as from radon(circle=False)"),
@@ -34,18 +32,32 @@ internal sealed class ReconstructModel(Arguments arguments) : Model<ReconstructO
     private readonly double[]? angles = arguments[Flags.Angles] is { } file ? ReadAngles(file.Path()) : null;
 
     /// <summary>Attenuations are far smaller than their line integrals, so the sinogram's integers would not serve.</summary>
-    public override Raster Target(Raster source, SampleType? type) => source.WithShape(
-        Beam(source).ImageShape, type ?? (source.NeedsDoublePrecision ? SampleType.Float64 : SampleType.Float32));
+    public override RasterInfo DescribeTarget(RasterInfo source, SampleType? type)
+    {
+        Shape image = Beam(source.Shape).ImageShape;
+        type ??= source.NeedsDoublePrecision ? SampleType.Float64 : SampleType.Float32;
+        return RasterInfo.Of(image, type.Value, source.Frames) with { Metadata = source.MetadataFor(image) };
+    }
+
+    public override Raster Target(Raster source, SampleType? type) =>
+        source.WithShape(Beam(source.Shape).ImageShape, DescribeTarget(source.Info, type).SampleType);
+
+    public override Footprint FootprintOf<T>(RasterInfo source, long room)
+    {
+        ParallelBeam beam = Beam(source.Shape);
+        return Solving<T>(source, MemoryEstimate.Reconstruct<T>(beam, Outline), source.Shape.Length + beam.ImageShape.Length);
+    }
 
     /// <summary>A sinogram's own spacing does not describe the image, so only one that was given counts.</summary>
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Reconstruct<T>(
-        frame.Input, frame.Output, Beam(frame.Source), OptionsFor(frame.Source, frame.Index) with { Spacing = Options.Spacing },
+        frame.Input, frame.Output, Beam(frame.Source.Shape),
+        OptionsFor(frame.Source, frame.Index) with { Spacing = Options.Spacing },
         frame.Slot.Device, frame.Progress, frame.Cancellation);
 
     /// <summary>Filtered back-projection.</summary>
     public override double[] Unrestored(Raster source, int frame)
     {
-        ParallelBeam beam = Beam(source);
+        ParallelBeam beam = Beam(source.Shape);
         var image = new double[beam.ImageShape.Length];
         beam.FilteredBackProject<double>(source.GetFrame<double>(frame), image, Device.Cpu);
         return image;
@@ -63,5 +75,5 @@ internal sealed class ReconstructModel(Arguments arguments) : Model<ReconstructO
         }
     }
 
-    private ParallelBeam Beam(Raster source) => new(source.Shape, angles, circle);
+    private ParallelBeam Beam(Shape sinogram) => new(sinogram, angles, circle);
 }

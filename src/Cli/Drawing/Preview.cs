@@ -17,10 +17,12 @@ internal sealed class Preview
     {
         (this.path, this.shape) = (path, shape);
         this.before = MiddleSlice(before);
-        var panels = new Shape(shape.Height, 3 * shape.Width + 2 * Gutter) { Channels = shape.Channels == 3 ? 3 : 1 };
-        canvas = new(panels, SampleType.UInt8);
+        canvas = new(Panels(shape), SampleType.UInt8);
         ImageFile.CheckWritable(path, canvas);
     }
+
+    public static Footprint FootprintOf(Shape shape) =>
+        new(sizeof(double) * shape.Length / shape.Depth + Panels(shape).Length, 0);
 
     /// <summary>
     /// All three panels share one scale, and in the third mid-grey means no change. Data deeper than 8 bits rarely spans its
@@ -51,11 +53,14 @@ internal sealed class Preview
         ImageFile.Write(path, canvas, null, cancellationToken);
     }
 
+    private static Shape Panels(Shape shape) =>
+        new(shape.Height, 3 * shape.Width + 2 * Gutter) { Channels = shape.Channels == 3 ? 3 : 1 };
+
     private static byte Level(double value) => byte.CreateSaturating(Math.Round(byte.MaxValue * value));
 
     private double[] MiddleSlice(double[] samples)
     {
         int length = samples.Length / shape.Depth;
-        return samples.AsSpan(shape.Depth / 2 * length, length).ToArray();
+        return shape.Depth == 1 ? samples : samples.AsSpan(shape.Depth / 2 * length, length).ToArray();
     }
 }

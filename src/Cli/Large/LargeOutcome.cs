@@ -25,6 +25,7 @@ internal sealed record LargeOutcome(Job Job, string WorkFolder, Shard? Shard, IR
     {
         Reports = [.. Frames.Select(frame => frame.Result).OfType<Report>()],
         Warnings = [.. Frames.SelectMany(frame => frame.Warnings).Distinct()],
+        Blocks = this,
     };
 
     public JsonLine AddTo(JsonLine line) => (Shard is null ? line.Add("sweeps", Sweeps) : line.Add("shard", Shard.ToString()))

@@ -3,77 +3,114 @@ using GpuAdmm.Imaging;
 
 namespace GpuAdmm.Cli;
 
-/// <summary>One job in memory: read the file, check all that can fail, solve each frame, and write.</summary>
-internal sealed class InMemoryJob(Assignment assignment, Model model, Settings settings)
+/// <summary>One job in memory: measure it from the headers, read, check all that can fail, solve each frame, and write.</summary>
+internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>From this size on, the memory that a collection gives back is worth its few milliseconds.</summary>
-    private const long LargeRasterBytes = 16 << 20;
+    /// <summary>What a smaller frame leaves behind can wait for the collector.</summary>
+    private const long LargeFrameSamples = 1 << 20;
 
+    private readonly Assignment assignment;
+    private readonly RasterReader input;
+    private readonly Model model;
+    private readonly Settings settings;
+    private readonly Reference? reference;
     private readonly List<Report> reports = [];
     private readonly List<string> warnings = [];
     private long saturated;
 
+    /// <summary>Decodes nothing yet.</summary>
+    public InMemoryJob(Assignment assignment, RasterReader input, Model model, Settings settings, MemoryBudget budget)
+    {
+        (this.assignment, this.input, this.model, this.settings) = (assignment, input, model, settings);
+        RasterInfo source = input.Upright;
+        RasterInfo? separate = model.DescribeTarget(source, settings.OutputType);
+        RasterInfo target = separate ?? source;
+        reference = settings.Reference is { } clean ? new(clean, assignment.Job, target, budget.Bound(settings.Read)) : null;
+        // Drawing and measuring pass through two frames of doubles, which is less than any solve takes.
+        Need = Footprint.OfLoading(input) + new Footprint(separate?.Bytes ?? 0, 0) + (reference?.Footprint ?? default)
+            + (settings.Preview is null ? default : Preview.FootprintOf(target.Shape))
+            + new Footprint(0, new WritePlan(assignment.Job.Output, target).WorkingBytes);
+        Need += model.FootprintOf<T>(source, room: budget.Bytes - Need.Kept);
+    }
+
+    public Footprint Need { get; }
+
     public Outcome Run()
     {
         var (job, devices, threads, _, cancellation) = assignment;
-        Raster source = ImageFile.Read(job.Input, settings.Read with { Threads = threads }, cancellation);
+        if (settings.Memory is not null)
+        {
+            Need.ReturnGarbage();
+        }
+        Raster source = input.ReadAndClose(cancellation);
         Raster target = model.Target(source, settings.OutputType);
         ImageFile.CheckWritable(job.Output, target);
+        model.Load();
         if (model.Doubt(source) is { } doubt)
         {
             warnings.Add(doubt);
         }
         Preview? preview = settings.Preview is { } path ? new(path, model.Unrestored(source, 0), target.Shape) : null;
-        Reference? reference = settings.Reference is { } clean ? new(clean, job, target, settings.Read, cancellation) : null;
-        Score? before = reference?.Measure(frame => model.Unrestored(source, frame));
+        Score? before = Measure(frame => model.Unrestored(source, frame));
 
-        ReturnGarbage(source);
-        Func<Raster, Raster, DeviceSlot, long> solve =
-            settings.UsesDouble(source.NeedsDoublePrecision) ? Solve<double> : Solve<float>;
-        long clipped = devices.Run(slot => solve(source, target, slot), cancellation);
-        ReturnGarbage(source);
+        Need.ReturnGarbage();
+        long clipped = devices.Run(slot => Solve(source, target, slot), cancellation);
+        Need.ReturnGarbage();
 
         if (clipped > 0 && target.SampleType != source.SampleType)
         {
             string type = Names.SampleTypes[(int)target.SampleType];
             warnings.Add($"{Text.Count(clipped, "sample")} lay outside the range of {type}, and had to be clipped.");
         }
-        Score? after = reference?.Measure(target.GetFrame<double>);
+        Score? after = Measure(target.GetFrame<double>);
         warnings.AddRange(ImageFile.Write(job.Output, target, settings.Write with { Threads = threads }, cancellation));
         preview?.Write(target, cancellation);
         return new(job) { Reports = reports, Warnings = warnings, Before = before, After = after };
     }
 
-    /// <summary>
-    /// The solver's memory is native and outlives the job, so nothing prompts the collector to give back what reading and solving
-    /// leave behind: the file, the picture before it was turned, and the frame in floating point.
-    /// </summary>
-    private static void ReturnGarbage(Raster source)
+    private Score? Measure(Func<int, double[]> frames) =>
+        reference?.Measure(frames, beforeFrame: () => ReturnFrames(input.Info.Shape), assignment.Cancellation);
+
+    private void ReturnFrames(Shape shape)
     {
-        if (source.Info.Bytes >= LargeRasterBytes)
+        if (shape.Length >= LargeFrameSamples)
         {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            Need.ReturnGarbage();
         }
     }
 
     /// <summary>Solves the frames that are left: after a device fails, another takes over at the same frame.</summary>
     /// <returns>How many samples lay outside the target's range.</returns>
-    private long Solve<T>(Raster source, Raster target, DeviceSlot slot) where T : unmanaged, IFloatingPointIeee754<T>
+    private long Solve(Raster source, Raster target, DeviceSlot slot)
     {
-        FrameSamples<T> samples = new(source, target, slot.Device.Threads);
-        for (int frame = reports.Count; frame < source.Frames; frame++)
+        try
         {
-            assignment.Cancellation.ThrowIfCancellationRequested();
-            samples.MoveTo(frame);
-            TaskProgress part = assignment.Progress with { Part = frame, Parts = source.Frames };
-            Report report = model.Solve(new Frame<T>(samples, slot, part, assignment.Cancellation));
-            if (report.Status is Status.Diverged or Status.Infeasible)
+            FrameSamples<T> samples = new(source, target, slot.Device.Threads);
+            for (int frame = reports.Count; frame < source.Frames; frame++)
             {
-                throw new InvalidDataException($"the solve ended as {Names.Statuses[(int)report.Status]}, with no result.");
+                assignment.Cancellation.ThrowIfCancellationRequested();
+                if (frame > 0 && !model.CanSplit)
+                {
+                    ReturnFrames(target.Shape);
+                }
+                samples.MoveTo(frame);
+                TaskProgress part = assignment.Progress with { Part = frame, Parts = source.Frames };
+                Report report = model.Solve(new Frame<T>(samples, slot, part, assignment.Cancellation));
+                if (report.Status is Status.Diverged or Status.Infeasible)
+                {
+                    throw new InvalidDataException($"the solve ended as {Names.Statuses[(int)report.Status]}, with no result.");
+                }
+                saturated += samples.Store();
+                reports.Add(report);
             }
-            saturated += samples.Store();
-            reports.Add(report);
+            return saturated;
         }
-        return saturated;
+        finally
+        {
+            if (!assignment.KeepsPlan)
+            {
+                slot.FreePlan();
+            }
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using GpuAdmm.Imaging;
 
 namespace GpuAdmm.Cli;
@@ -8,10 +9,24 @@ internal abstract class Model
 {
     public abstract RestoreOptions Options { get; }
 
-    /// <summary>The raster that receives the results: the source itself, unless the type or the shape changes.</summary>
+    public abstract bool CanSplit { get; }
+
+    /// <summary>The raster that receives the results; null if that is the source itself.</summary>
     /// <exception cref="ArgumentException">The source does not suit the model.</exception>
+    public virtual RasterInfo? DescribeTarget(RasterInfo source, SampleType? type) =>
+        type is { } other && other != source.SampleType ? source.As(other) : null;
+
     public virtual Raster Target(Raster source, SampleType? type) =>
-        type is { } other && other != source.SampleType ? source.ConvertTo(other) : source;
+        DescribeTarget(source.Info, type) is { } info ? source.ConvertTo(info.SampleType) : source;
+
+    /// <summary>The memory of the model's own files, and of solving a frame.</summary>
+    /// <param name="source">The input's header.</param>
+    /// <param name="room">The bytes that are left, which finding the figure must not exceed.</param>
+    /// <exception cref="ArgumentException">The source does not suit the model.</exception>
+    public abstract Footprint FootprintOf<T>(RasterInfo source, long room) where T : unmanaged, IFloatingPointIeee754<T>;
+
+    /// <summary>Decodes the model's own files, once a job is known to fit.</summary>
+    public abstract void Load();
 
     /// <summary>Why the options, though valid, are probably not what was meant for this file; usually null.</summary>
     public virtual string? Doubt(Raster source) => source.FullScale > 1 && Options.Sigma is > 1 and var sigma
@@ -30,7 +45,7 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
 {
     private readonly SideImage? pixelWeights;
 
-    protected Model(Arguments arguments, TOptions own)
+    protected Model(Arguments arguments, MemoryBudget budget, TOptions own)
     {
         Options = own with
         {
@@ -57,16 +72,33 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
         {
             throw new UsageException(conflict);
         }
-        pixelWeights = arguments[Flags.PixelWeights] is { } file ? new SideImage(file) : null;
+        pixelWeights = arguments[Flags.PixelWeights] is { } file ? new SideImage(file, budget) : null;
     }
 
     public sealed override TOptions Options { get; }
 
+    public sealed override bool CanSplit => pixelWeights is null && LargeFile.CanSplit(Options);
+
+    /// <summary>The options for <see cref="MemoryEstimate"/>, to which one number stands for the pixel weights.</summary>
+    protected TOptions Outline => pixelWeights is null ? Options : Options with { PixelWeights = new double[] { 1 } };
+
+    public override void Load() => pixelWeights?.Load();
+
     /// <summary>The options for one file, with its own spacing unless one was given.</summary>
-    public virtual TOptions OptionsFor(Raster source, int frame = 0)
+    public TOptions OptionsFor(Raster source, int frame = 0)
     {
         TOptions options = Options.Spacing is null && source.Spacing is { } own ? Options with { Spacing = own } : Options;
-        return pixelWeights is null ? options : options with { PixelWeights = pixelWeights.Pixels(source, frame) };
+        return pixelWeights is null ? options
+            : options with { PixelWeights = pixelWeights.Pixels(source, frame, weight => weight) };
+    }
+
+    /// <summary>A solve that takes so many bytes and so many samples of frames, with what all models add.</summary>
+    protected Footprint Solving<T>(RasterInfo source, long bytes, long samples)
+    {
+        // Transparent pixels are filled by way of a flag and a queue.
+        int perPixel = (pixelWeights is null ? 0 : sizeof(double)) + (source.HasAlpha ? sizeof(bool) + sizeof(int) : 0);
+        return new Footprint(0, bytes + samples * Unsafe.SizeOf<T>() + perPixel * source.Shape.Pixels)
+            + (pixelWeights?.FootprintBeside(source) ?? default);
     }
 }
 

@@ -11,7 +11,7 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
         Flags.Spacing, Flags.SeparateChannels, Flags.LowerBound, Flags.UpperBound, Flags.PixelWeights,
         Flags.Tolerance, Flags.MaxIterations, Flags.Precision, Flags.Device, Flags.Threads,
         Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels, Flags.OutputType, Flags.Format, Flags.Quality,
-        Flags.InPlace, Flags.SkipExisting, Flags.Memory, Flags.Shard, Flags.Finish, LargeJobs.WorkFolder,
+        Flags.InPlace, Flags.SkipExisting, Flags.Memory, Flags.Shard, Flags.Finish, JobRouter.WorkFolder,
         Flags.Reference, Flags.Preview, Flags.Json, Flags.Quiet,
     ];
 
@@ -21,10 +21,11 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
     {
         var settings = new Settings(arguments);
         var list = new JobList(arguments);
-        Model model = CreateModel(arguments);
-        var large = new LargeJobs(arguments, list, model, settings);
-        return new Batch(list, model, large, settings, terminal, cancellationToken).Run();
+        // In a batch, each device works on a file of its own.
+        var budget = new MemoryBudget(settings.Memory, list.IsBatch ? settings.Devices.Length : 1);
+        var router = new JobRouter(arguments, list, CreateModel(arguments, budget), settings, budget);
+        return new Batch(list, router, settings, terminal, cancellationToken).Run();
     }
 
-    protected abstract Model CreateModel(Arguments arguments);
+    protected abstract Model CreateModel(Arguments arguments, MemoryBudget budget);
 }

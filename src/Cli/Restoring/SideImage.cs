@@ -2,46 +2,57 @@ using GpuAdmm.Imaging;
 
 namespace GpuAdmm.Cli;
 
-/// <summary>A file that gives one number for each pixel of the inputs, such as a mask or pixel weights.</summary>
-internal sealed class SideImage(Value path)
+/// <summary>
+/// A file that gives one number for each pixel of the inputs, such as a mask or pixel weights. It holds them for every frame,
+/// for one frame that stands for all, or for one slice that stands for all.
+/// </summary>
+internal sealed class SideImage
 {
-    private readonly Raster raster = ImageFile.Read(path.Path());
+    private readonly Value path;
+    private readonly SideFile file;
+    private readonly Lazy<Raster> raster;
 
-    /// <summary>
-    /// The numbers for a frame. The file holds them for every frame, for one frame that stands for all, or for one slice that
-    /// stands for all. A colour pixel counts as its largest channel, and a fully transparent one as 0.
-    /// </summary>
-    /// <exception cref="ArgumentException">The file has none of these sizes.</exception>
-    public double[] Pixels(Raster source, int frame)
+    public SideImage(Value path, MemoryBudget budget)
     {
-        Shape own = raster.Shape, wanted = source.Shape;
-        long planes = (long)raster.Frames * own.Depth;
-        if (own.Height != wanted.Height || own.Width != wanted.Width
-            || (planes != 1 && planes != wanted.Depth && planes != (long)source.Frames * wanted.Depth))
+        (this.path, file) = (path, new(path.Path(), budget.Bound(new())));
+        raster = new(() => file.Read());
+    }
+
+    private long Planes => (long)file.Info.Frames * file.Info.Shape.Depth;
+
+    /// <exception cref="ArgumentException">The file has none of the sizes that suit this input.</exception>
+    public Footprint FootprintBeside(RasterInfo source) =>
+        file.Info.Height == source.Height && file.Info.Width == source.Width
+        && (Planes == 1 || Planes == source.Shape.Depth || Planes == (long)source.Frames * source.Shape.Depth)
+        ? file.Footprint
+        : throw new ArgumentException(
+            $"{path.Option} '{path.Word}' is {Describe(file.Info)}, but the input is {Describe(source)}.");
+
+    public void Load() => _ = raster.Value;
+
+    /// <summary>The numbers for a frame. A colour pixel counts as its largest channel, a fully transparent one as 0.</summary>
+    public TItem[] Pixels<TItem>(Raster source, int frame, Func<double, TItem> convert)
+    {
+        RasterInfo own = raster.Value.Info;
+        var pixels = new TItem[source.Shape.Pixels];
+        var line = new double[own.Width * own.SamplesPerPixel];
+        for (int row = 0; row < source.FrameRows; row++)
         {
-            throw new ArgumentException(
-                $"{path.Option} '{path.Word}' is {Describe(raster)}, but the input is {Describe(source)}.");
-        }
-        int area = own.Height * own.Width, loaded = -1;
-        double[] pixels = new double[wanted.Pixels], samples = new double[own.Length];
-        bool[] holes = [];
-        for (int slice = 0; slice < wanted.Depth; slice++)
-        {
-            (int ownFrame, int ownSlice) = Math.DivRem((int)(((long)frame * wanted.Depth + slice) % planes), own.Depth);
-            if (ownFrame != loaded)
+            int plane = (int)(((long)frame * source.Shape.Depth + row / own.Height) % Planes);
+            (int ownFrame, int ownSlice) = Math.DivRem(plane, own.Shape.Depth);
+            own.Scale.Decode(raster.Value.FrameRow(ownFrame, ownSlice * own.Height + row % own.Height), line.AsSpan());
+            for (int x = 0, at = 0; x < own.Width; x++, at += own.SamplesPerPixel)
             {
-                raster.CopyFrame(loaded = ownFrame, samples.AsSpan());
-                holes = raster.FindHoles(ownFrame);
-            }
-            for (int i = 0; i < area * own.Channels; i++)
-            {
-                int sample = ownSlice * area * own.Channels + i;
-                ref double pixel = ref pixels[slice * area + i / own.Channels];
-                pixel = holes[sample / own.Channels] ? 0 : Math.MaxMagnitude(pixel, samples[sample]);
+                double alpha = own.HasAlpha ? line[at + own.Channels] : 1, largest = 0;
+                for (int c = 0; c < own.Channels && alpha != 0; c++)
+                {
+                    largest = Math.MaxMagnitude(largest, own.Alpha == Alpha.Premultiplied ? line[at + c] / alpha : line[at + c]);
+                }
+                pixels[row * own.Width + x] = convert(largest);
             }
         }
         return pixels;
     }
 
-    private static string Describe(Raster raster) => Text.Size(raster.Shape with { Channels = 1 }, raster.Frames);
+    private static string Describe(RasterInfo info) => Text.Size(info.Shape with { Channels = 1 }, info.Frames);
 }

@@ -11,11 +11,8 @@ public static class ImageFile
     /// <param name="options">The size limit, and how to read the axes.</param>
     /// <param name="cancellationToken">Stops the reading.</param>
     /// <exception cref="ImageFileException">The file is missing, unreadable, damaged, too large or unsupported.</exception>
-    public static Raster Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        using var reader = RasterReader.Open(path, options);
-        return reader.ReadAll(cancellationToken);
-    }
+    public static Raster Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+        RasterReader.Open(path, options).ReadAndClose(cancellationToken);
 
     /// <summary>Whether a file begins like one of the formats. It may still be damaged further on.</summary>
     /// <param name="path">The file.</param>

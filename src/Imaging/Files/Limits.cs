@@ -33,6 +33,15 @@ internal static class Limits
         }
     }
 
+    public static void CheckHeld(long bytes, ReadOptions options)
+    {
+        if (bytes > options.MaxHeldBytes)
+        {
+            throw new InvalidDataException(string.Create(CultureInfo.InvariantCulture,
+                $"the file has to be held whole, which alone needs at least {(bytes >> 20) + 1}MB of memory, over the budget."));
+        }
+    }
+
     /// <summary>Refuses a file that is too short to hold what it claims, however well it is compressed.</summary>
     public static void CheckLength(long available, double needed)
     {

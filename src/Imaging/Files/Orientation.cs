@@ -8,6 +8,31 @@ internal static class Orientation
     // A transposition works in tiles, so that it uses the whole of each cache line and page that it touches.
     private const int TileWidth = 128, TileHeight = 32;
 
+    public static RasterInfo Upright(RasterInfo info)
+    {
+        if (info.Metadata.Orientation is < 2 or > 8)
+        {
+            return info;
+        }
+        bool transpose = info.Metadata.Orientation >= 5;
+        Metadata metadata = info.Metadata with
+        {
+            Orientation = 1,
+            Exif = info.Metadata.Exif is { } exif ? Exif.Upright(exif, transpose) : null,
+            Xmp = info.Metadata.Xmp is { } xmp ? UprightXmp(xmp) : null,
+        };
+        return !transpose ? info with { Metadata = metadata } : info with
+        {
+            Height = info.Width,
+            Width = info.Height,
+            Metadata = metadata with
+            {
+                Resolution = metadata.Resolution is { } r ? r with { X = r.Y, Y = r.X } : null,
+                Voxel = metadata.Voxel is { } v ? v with { X = v.Y, Y = v.X } : null,
+            },
+        };
+    }
+
     public static Raster Upright(Raster raster, int threads)
     {
         RasterInfo info = raster.Info;
@@ -18,22 +43,7 @@ internal static class Orientation
         }
         // Which stored axes run backwards, and whether stored rows become columns.
         bool flipX = orientation is 2 or 3 or 7 or 8, flipY = orientation is 3 or 4 or 6 or 7, transpose = orientation >= 5;
-        Metadata metadata = info.Metadata with
-        {
-            Orientation = 1,
-            Exif = info.Metadata.Exif is { } exif ? Exif.Upright(exif, transpose) : null,
-            Xmp = info.Metadata.Xmp is { } xmp ? UprightXmp(xmp) : null,
-        };
-        var upright = new Raster(!transpose ? info with { Metadata = metadata } : info with
-        {
-            Height = info.Width,
-            Width = info.Height,
-            Metadata = metadata with
-            {
-                Resolution = metadata.Resolution is { } r ? r with { X = r.Y, Y = r.X } : null,
-                Voxel = metadata.Voxel is { } v ? v with { X = v.Y, Y = v.X } : null,
-            },
-        });
+        var upright = new Raster(Upright(info));
         // The distances in the stored plane between neighbours in the upright one, and the place of its first pixel.
         long stepX = flipX ? -info.PixelBytes : info.PixelBytes, stepY = flipY ? -info.RowBytes : info.RowBytes;
         (long across, long down) = transpose ? (stepY, stepX) : (stepX, stepY);

@@ -47,7 +47,7 @@ public sealed class Raster
     public IReadOnlyList<double>? Spacing => Info.Spacing;
 
     /// <summary>Whether <see cref="float"/> has too few digits for the stored type: doubles, and integers over 24 bits.</summary>
-    public bool NeedsDoublePrecision => SampleType != SampleType.Float32 && Info.Scale.Bits > 24;
+    public bool NeedsDoublePrecision => Info.NeedsDoublePrecision;
 
     internal RasterInfo Info { get; }
 
@@ -135,10 +135,7 @@ public sealed class Raster
     /// <param name="shape">The shape of each frame.</param>
     /// <param name="sampleType">The stored type; by default this raster's.</param>
     public Raster WithShape(Shape shape, SampleType? sampleType = null) =>
-        new(Describe(shape, sampleType ?? SampleType, Frames) with
-        {
-            Metadata = new() { Icc = shape.Channels == Info.Channels ? Info.Metadata.Icc : null, Source = Info.Metadata.Source },
-        });
+        new(Describe(shape, sampleType ?? SampleType, Frames) with { Metadata = Info.MetadataFor(shape) });
 
     /// <summary>Part of <see cref="CopyFrame"/>, for a raster without alpha. The samples start at the top row.</summary>
     internal void DecodeRows<T>(int frame, int top, int rows, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>

@@ -27,6 +27,8 @@ internal sealed record RasterInfo(int Height, int Width, int Channels, SampleSca
 
     public SampleType SampleType => Scale.Type;
 
+    public bool NeedsDoublePrecision => SampleType != SampleType.Float32 && Scale.Bits > 24;
+
     public bool HasAlpha => Alpha != Alpha.None;
 
     public int Frames => Stack.Frames;
@@ -72,6 +74,10 @@ internal sealed record RasterInfo(int Height, int Width, int Channels, SampleSca
             Stack = new(shape.Rank == 3 ? [.. time, new('Z', shape.Depth)] : time),
         };
     }
+
+    /// <summary>What still holds of the metadata for a result of another shape.</summary>
+    public Metadata MetadataFor(Shape shape) =>
+        new() { Icc = shape.Channels == Channels ? Metadata.Icc : null, Source = Metadata.Source };
 
     /// <summary>The same raster over the whole range of another type.</summary>
     public RasterInfo As(SampleType type) => this with { Scale = new SampleScale(type) };

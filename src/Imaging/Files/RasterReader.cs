@@ -11,8 +11,8 @@ internal sealed class RasterReader : IDisposable
 {
     private readonly string path;
     private readonly Stream stream;
-    private readonly Decoder decoder;
     private readonly int threads;
+    private Decoder? decoder;
     private byte[] scratch = [];
 
     private RasterReader(string path, Stream stream, ReadOptions options)
@@ -31,10 +31,26 @@ internal sealed class RasterReader : IDisposable
     /// <summary>The file as it is stored, which may not be upright.</summary>
     public RasterInfo Info { get; }
 
+    /// <summary>The file as <see cref="ReadAll"/> gives it.</summary>
+    public RasterInfo Upright => Orientation.Upright(Info);
+
+    /// <summary>Whether the file can be read only this once.</summary>
+    public bool IsPipe => stream is PipeBuffer;
+
+    /// <summary>The most memory that <see cref="ReadAll"/> takes, its result included.</summary>
+    public long LoadingBytes => Info.Bytes * (Info.Metadata.Orientation == 1 ? 1 : 2) + Decoder.WorkingBytes
+        + (stream is PipeBuffer pipe ? Math.Max(pipe.Held, pipe.HasEnded ? 0 : Info.Bytes) : 0);
+
     /// <summary>Whether <see cref="ReadBox"/> works, as it does for .npy and TIFF.</summary>
     public bool CanReadBlockes => decoder is IBoxDecoder;
 
-    public static RasterReader Open(string path, ReadOptions? options = null) => Open(path, OpenStream(path), options);
+    private Decoder Decoder => decoder ?? throw new ObjectDisposedException(path);
+
+    /// <summary>Asking a pipe for its length reads all of it.</summary>
+    private bool KnowsLength => stream is not PipeBuffer { HasEnded: false };
+
+    public static RasterReader Open(string path, ReadOptions? options = null) =>
+        Open(path, OpenStream(path, options), options);
 
     /// <summary>Takes over a seekable stream; <paramref name="path"/> serves only to name it.</summary>
     public static RasterReader Open(string path, Stream stream, ReadOptions? options = null)
@@ -50,22 +66,13 @@ internal sealed class RasterReader : IDisposable
         }
     }
 
-    public static Stream OpenStream(string path)
+    public static Stream OpenStream(string path, ReadOptions? options = null)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         try
         {
             var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
-            if (file.CanSeek)
-            {
-                return file;
-            }
-            using (file)
-            {
-                var piped = new MemoryStream();
-                file.CopyTo(piped);
-                return piped;
-            }
+            return file.CanSeek ? file : new PipeBuffer(file, options ?? new());
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -79,13 +86,38 @@ internal sealed class RasterReader : IDisposable
         try
         {
             CheckMemory();
+            if (IsPipe)
+            {
+                Decoder.CheckLength();
+            }
             var raster = new Raster(Info);
-            decoder.Read(raster, cancellationToken);
+            Decoder.Read(raster, cancellationToken);
             return Orientation.Upright(raster, threads);
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
         {
             throw explained;
+        }
+    }
+
+    public Raster ReadAndClose(CancellationToken cancellationToken)
+    {
+        using (this)
+        {
+            return ReadAll(cancellationToken);
+        }
+    }
+
+    /// <summary>Applies a limit on pixels other than the one that the file was opened under.</summary>
+    public void CheckPixels(ReadOptions options)
+    {
+        try
+        {
+            Limits.CheckPixels(Info.Stack.Planes, Info.Height, Info.Width, options);
+        }
+        catch (InvalidDataException error)
+        {
+            throw Explain(path, error)!;
         }
     }
 
@@ -136,6 +168,8 @@ internal sealed class RasterReader : IDisposable
     public void Dispose()
     {
         (decoder as IDisposable)?.Dispose();
+        // Some decoders hold the whole file.
+        decoder = null;
         stream.Dispose();
     }
 
@@ -147,7 +181,10 @@ internal sealed class RasterReader : IDisposable
         {
             throw new InvalidDataException($"rows of {Info.Width} pixels with {Info.Channels} channels are too large to handle.");
         }
-        decoder.CheckLength();
+        if (KnowsLength)
+        {
+            Decoder.CheckLength();
+        }
     }
 
     private void CheckMemory()
@@ -156,7 +193,7 @@ internal sealed class RasterReader : IDisposable
         {
             throw new InvalidDataException($"{Info.Shape} is too large to load at once.");
         }
-        long needed = Info.Bytes * (Info.Metadata.Orientation == 1 ? 1 : 2) + decoder.WorkingBytes;
+        long needed = LoadingBytes;
         if (needed > 1 << 24 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is var available && needed > available)
         {
             throw new InvalidDataException(string.Create(CultureInfo.InvariantCulture,

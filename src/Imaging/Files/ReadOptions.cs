@@ -31,4 +31,7 @@ public sealed record ReadOptions
 
     /// <summary>The most threads that decode the file. The result does not depend on it.</summary>
     internal int Threads { get; init; } = 1;
+
+    /// <summary>The most bytes of the file itself that may be held, as those of a pipe and of some formats must be.</summary>
+    internal long MaxHeldBytes { get; init; } = long.MaxValue;
 }

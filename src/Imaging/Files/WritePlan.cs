@@ -14,6 +14,7 @@ internal sealed class WritePlan
         Format = FileFormat.Named(Extension)
             ?? (info.Metadata.Source is { } source && source.Extension == Extension ? source.Format : throw UnknownExtension());
         Target = Format.Fit(info, this);
+        WorkingBytes = (RasterConversion.IsNeeded(info, Target) ? Target.Bytes : 0) + Format.EncodingBytes(Target);
         WarnOfLostMetadata(Target.Metadata);
     }
 
@@ -23,6 +24,9 @@ internal sealed class WritePlan
 
     /// <summary>The raster as the format will store it.</summary>
     public RasterInfo Target { get; }
+
+    /// <summary>The memory that writing takes besides the raster.</summary>
+    public long WorkingBytes { get; }
 
     public List<string> Warnings { get; } = [];
 

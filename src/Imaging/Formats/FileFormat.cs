@@ -50,11 +50,15 @@ internal abstract class FileFormat(string name, Holds holds, params string[] ext
     /// <summary>Writes a raster that <see cref="Fit"/> has described.</summary>
     public abstract void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken);
 
+    /// <summary>The memory that <see cref="Write"/> needs besides the raster, where that is considerable.</summary>
+    public virtual long EncodingBytes(RasterInfo info) => 0;
+
     /// <summary>Tests a file's first 32 bytes, padded with zeros.</summary>
     protected abstract bool Matches(ReadOnlySpan<byte> start);
 
-    protected byte[] ReadToEnd(Stream stream)
+    protected byte[] ReadToEnd(Stream stream, ReadOptions options)
     {
+        Limits.CheckHeld(stream.Length, options);
         if (stream.Length > Array.MaxLength)
         {
             throw new InvalidDataException($"{Name} over 2 GB is not supported.");

@@ -42,13 +42,15 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         changesType = type != reader.Info.SampleType;
         RasterInfo Typed(RasterInfo info) => changesType ? info.As(type) : info;
 
-        bool streams = RowWriter.Supports(new(output, Typed(reader.Info))) && FileJob.CanStream(reader);
+        WritePlan stored = new(output, Typed(reader.Info));
+        bool streams = RowWriter.Supports(stored) && FileJob.CanStream(reader);
         AtomicFile.CheckWritable(output);
         if (!streams)
         {
             long held = LoadedFrames<T>.Bytes(reader.Info, type), budget = means.Memory ?? MemoryNeed.DefaultBudget;
             // What is left for the blocks must be worth having.
-            if (held + held / 4 + 1 is var least && least > budget)
+            long least = Math.Max(reader.LoadingBytes, held + Math.Max(held / 4 + 1, stored.WorkingBytes));
+            if (least > budget)
             {
                 throw new InsufficientMemoryException(
                     "Only upright TIFF and .npy files without alpha are streamed. With this input and output the picture is held "

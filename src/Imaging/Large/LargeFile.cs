@@ -21,10 +21,12 @@ public sealed class LargeFile : IDisposable
     public int Frames => reader.Info.Frames;
 
     /// <summary>Whether the samples have more digits than single precision.</summary>
-    public bool NeedsDoublePrecision => reader.Info.SampleType != SampleType.Float32 && reader.Info.Scale.Bits > 24;
+    public bool NeedsDoublePrecision => reader.Info.NeedsDoublePrecision;
 
     /// <summary>Whether it can be read a block at a time: an upright TIFF or a <c>.npy</c> file, without alpha.</summary>
     public bool CanStream => FileJob.CanStream(reader);
+
+    internal RasterReader Reader => reader;
 
     /// <summary>Reads the header.</summary>
     /// <param name="path">The file.</param>
@@ -39,11 +41,11 @@ public sealed class LargeFile : IDisposable
 
     /// <summary>The bytes that it takes to load the file and to solve a frame whole.</summary>
     /// <typeparam name="T">The precision: float or double.</typeparam>
-    /// <param name="options">The model. For one that cannot be split the figure is an estimate.</param>
+    /// <param name="options">The model. A blur counts as one pixel wide; <see cref="MemoryEstimate"/> takes a kernel.</param>
     public long EstimateMemory<T>(RestoreOptions options) where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(options);
-        return reader.Info.Bytes + MemoryNeed.Of<T>(Shape, options);
+        return Math.Max(reader.LoadingBytes, reader.Info.Bytes + MemoryNeed.Of<T>(reader.Upright.Shape, options));
     }
 
     /// <summary>Whether the file can be loaded and solved whole, within the budget and on each of the devices.</summary>
@@ -53,7 +55,7 @@ public sealed class LargeFile : IDisposable
     public bool FitsInMemory<T>(RestoreOptions options, BlockOptions? blocks = null) where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(options);
-        return MemoryNeed.Fits<T>(Shape, options, blocks ?? new(), reader.Info.Bytes);
+        return MemoryNeed.Fits<T>(reader.Upright.Shape, options, blocks ?? new(), EstimateMemory<T>(options));
     }
 
     /// <summary>

@@ -7,25 +7,27 @@ internal static class MemoryNeed
 
     public static bool CanSplit(RestoreOptions options) => options is DenoiseOptions { IsFused: true };
 
-    /// <summary>The working memory, and one copy of the samples. For the models that cannot be split it is an estimate.</summary>
-    public static long Of<T>(Shape shape, RestoreOptions options) where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        long image = shape.Length * Unsafe.SizeOf<T>();
-        int axes = Grid.Of(shape).Axes;
-        return image + (options is DenoiseOptions { IsFused: true } fused ? DenoisePlan<T>.Bytes(shape, fused.Algorithm)
-            : image * (19 + 3 * axes * (options.Regularizer == Regularizer.Tgv ? axes + 2 : 1)));
-    }
+    /// <summary>The working memory, and the samples. Options name no kernel or angles, so it assumes the simplest.</summary>
+    public static long Of<T>(Shape shape, RestoreOptions options) where T : unmanaged, IFloatingPointIeee754<T> =>
+        shape.Length * Unsafe.SizeOf<T>() + options switch
+        {
+            DenoiseOptions denoise => MemoryEstimate.Denoise<T>(shape, denoise),
+            InpaintOptions inpaint => MemoryEstimate.Inpaint<T>(shape, inpaint),
+            DeblurOptions deblur => MemoryEstimate.Deblur<T>(shape, PointSpread.FromSamples<double>([1], new(1)), deblur),
+            ReconstructOptions scan when shape.Rank > 1 && new ParallelBeam(shape) is var beam =>
+                beam.ImageShape.Length * Unsafe.SizeOf<T>() + MemoryEstimate.Reconstruct<T>(beam, scan),
+            _ => MemoryEstimate.Inpaint<T>(shape, new() { Regularizer = options.Regularizer }),
+        };
 
-    /// <summary>Whether an image can be solved whole, while its caller holds some more bytes.</summary>
-    public static bool Fits<T>(Shape shape, RestoreOptions options, BlockOptions means, long held)
+    /// <summary>Whether an image can be solved whole, if that takes so many bytes in all.</summary>
+    public static bool Fits<T>(Shape shape, RestoreOptions options, BlockOptions means, long bytes)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        long bytes = Of<T>(shape, options);
         // A model that has no other way may use all that the machine has, and its device speaks for itself.
-        return shape.Length <= Array.MaxLength && (options is DenoiseOptions { IsFused: true } fused
-            ? held + bytes <= (means.Memory ?? DefaultBudget)
-                && DenoisePlan<T>.Bytes(shape, fused.Algorithm) <= Crew.Assemble<T>(means.Devices, shape.Length).DeviceBudget
-            : held + bytes <= (means.Memory ?? HostMemory.Available));
+        long budget = means.Memory ?? (CanSplit(options) ? DefaultBudget : HostMemory.Available);
+        return shape.Length <= Array.MaxLength && bytes <= budget
+            && (options is not DenoiseOptions { IsFused: true } fused
+                || MemoryEstimate.Denoise<T>(shape, fused) <= Crew.Assemble<T>(means.Devices, shape.Length).DeviceBudget);
     }
 
     public static NotSupportedException Unsplittable(Shape shape, long bytes) => new(

@@ -10,7 +10,8 @@ internal sealed class BmpFormat() : FileFormat("BMP", Holds.Resolution, ".bmp")
     private const int DataAt = 10, HeaderAt = 14, CompressionAt = 30, ResolutionAt = 38, ColoursAt = 46, AlphaMaskAt = 66;
     private const int ColourSpaceAt = 70, ProfileAt = 126;
 
-    public override Decoder Open(Stream stream, ReadOptions options) => new BmpDecoder(ReadToEnd(stream), options);
+    public override Decoder Open(Stream stream, ReadOptions options) =>
+        new BmpDecoder(ReadToEnd(stream, options), options);
 
     public override RasterInfo Fit(RasterInfo info, WritePlan plan)
     {
@@ -18,6 +19,9 @@ internal sealed class BmpFormat() : FileFormat("BMP", Holds.Resolution, ".bmp")
         fitted = fitted.HasAlpha ? plan.FitColour(fitted, "grey with alpha") : fitted;
         return fitted.Bytes + 4L * fitted.Height < int.MaxValue - 2048 ? fitted : throw plan.Refusal("more than 2 GB");
     }
+
+    // A stream that doubles as it grows, and its copy.
+    public override long EncodingBytes(RasterInfo info) => 4 * info.Bytes;
 
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken)
     {

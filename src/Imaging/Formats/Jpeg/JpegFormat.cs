@@ -3,7 +3,8 @@ namespace GpuAdmm.Imaging;
 /// <summary>Baseline and progressive JPEG, grey or colour.</summary>
 internal sealed class JpegFormat() : FileFormat("JPEG", Holds.All, ".jpg", ".jpeg", ".jpe", ".jfif")
 {
-    public override Decoder Open(Stream stream, ReadOptions options) => new JpegDecoder(ReadToEnd(stream), options.Threads);
+    public override Decoder Open(Stream stream, ReadOptions options) =>
+        new JpegDecoder(ReadToEnd(stream, options), options.Threads);
 
     public override RasterInfo Fit(RasterInfo info, WritePlan plan) => plan.FitWholeBytes(
         plan.FitPicture(info with { Metadata = JpegMetadata.Fit(info.Metadata, plan) }, 8, alpha: false, maxSide: 65500));

@@ -9,7 +9,8 @@ internal sealed class WebpFormat() : FileFormat("WebP", Holds.Icc | Holds.Exif |
 {
     private const int IccFlag = 0x20, AlphaFlag = 0x10, ExifFlag = 0x08, XmpFlag = 0x04;
 
-    public override Decoder Open(Stream stream, ReadOptions options) => new WebpDecoder(ReadChunks(ReadToEnd(stream)));
+    public override Decoder Open(Stream stream, ReadOptions options) =>
+        new WebpDecoder(ReadChunks(ReadToEnd(stream, options)));
 
     public override RasterInfo Fit(RasterInfo info, WritePlan plan)
     {
@@ -19,6 +20,9 @@ internal sealed class WebpFormat() : FileFormat("WebP", Holds.Icc | Holds.Exif |
         bool inExif = metadata.Exif is { } exif && Exif.Attach(new(), exif).Resolution is not null;
         return inExif ? fitted with { Metadata = metadata with { Resolution = null } } : fitted;
     }
+
+    // Measured on noise, where the lossless encoder keeps a reference for every pixel.
+    public override long EncodingBytes(RasterInfo info) => 60L * info.Width * info.Height;
 
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken)
     {
