@@ -29,6 +29,8 @@ internal sealed class DeblurModel : Model<DeblurOptions>
         : base(arguments, budget, new() { Boundary = (Boundary)(arguments[Boundary]?.Choice(Names.Boundaries) ?? 0) }) =>
         kernel = new(arguments.Required(Flags.Psf), normalize: !arguments.Has(NoNormalize), budget);
 
+    public override string Suspect => "that --psf is the blur of this input";
+
     /// <summary>The solver's share depends on the kernel, so a wide one is made only if the job could fit without that.</summary>
     public override Footprint FootprintOf<T>(RasterInfo source, long room)
     {

@@ -31,6 +31,8 @@ internal sealed class ReconstructModel(Arguments arguments, MemoryBudget budget)
     private readonly bool circle = !arguments.Has(NoCircle);
     private readonly double[]? angles = arguments[Flags.Angles] is { } file ? ReadAngles(file.Path()) : null;
 
+    public override string Suspect => "that the angles are those of the columns, in degrees";
+
     /// <summary>Attenuations are far smaller than their line integrals, so the sinogram's integers would not serve.</summary>
     public override RasterInfo DescribeTarget(RasterInfo source, SampleType? type)
     {

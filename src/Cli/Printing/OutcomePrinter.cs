@@ -110,9 +110,8 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         }
         if (report.Status != Status.Converged)
         {
-            terminal.Warn($"{input}: the result was written, but missed its tolerance: " + (report.Status == Status.Stalled
-                ? "the error stopped falling. Try --precision double, or a looser --tolerance."
-                : "the steps ran out. Raise --max-iterations, or loosen --tolerance."));
+            terminal.Warn($"{input}: the result was written, but missed its tolerance: "
+                + Advice.For(report, outcome.DoubleCouldHelp, outcome.Suspect));
             code = ExitCode.Worst(code, ExitCode.MissedTolerance);
         }
     }

@@ -65,7 +65,15 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
         Score? after = Measure(target.GetFrame<double>);
         warnings.AddRange(ImageFile.Write(job.Output, target, settings.Write with { Threads = threads }, cancellation));
         preview?.Write(target, cancellation);
-        return new(job) { Reports = reports, Warnings = warnings, Before = before, After = after };
+        return new(job)
+        {
+            Reports = reports,
+            Warnings = warnings,
+            Before = before,
+            After = after,
+            DoubleCouldHelp = typeof(T) == typeof(float),
+            Suspect = model.Suspect,
+        };
     }
 
     private Score? Measure(Func<int, double[]> frames) =>

@@ -11,6 +11,9 @@ internal abstract class Model
 
     public abstract bool CanSplit { get; }
 
+    /// <summary>What to check if a solve ends far from its tolerance, since the data may contradict it.</summary>
+    public virtual string? Suspect => null;
+
     /// <summary>The raster that receives the results; null if that is the source itself.</summary>
     /// <exception cref="ArgumentException">The source does not suit the model.</exception>
     public virtual RasterInfo? DescribeTarget(RasterInfo source, SampleType? type) =>

@@ -14,6 +14,12 @@ internal sealed record Outcome(Job Job)
     /// <summary>What was done in blocks, if the job went that way.</summary>
     public LargeOutcome? Blocks { get; init; }
 
+    /// <summary>Whether it was solved whole in single precision. Blocks give their own advice on precision.</summary>
+    public bool DoubleCouldHelp { get; init; }
+
+    /// <summary>See <see cref="Model.Suspect"/>.</summary>
+    public string? Suspect { get; init; }
+
     /// <summary>The input against the reference, if one was given.</summary>
     public Score? Before { get; init; }
 

@@ -12,6 +12,8 @@ internal sealed class BlockJob<T>(
     // Waiting for the disk would take longer than doing a smaller job again after a power cut.
     private const long WorthFlushing = 256 << 20;
 
+    private const int ProbedPixels = 1 << 12;
+
     private readonly long started = Stopwatch.GetTimestamp();
     private long solved;
 
@@ -127,8 +129,9 @@ internal sealed class BlockJob<T>(
     {
         if (status == Status.Stalled)
         {
-            crew.Warnings.Add($"The gap stopped falling after sweep {record.BestSweep + 1}. A strong weight needs larger "
-                + "blocks, and so more memory; a tight tolerance needs double precision.");
+            crew.Warnings.Add($"The gap stopped falling after sweep {record.BestSweep + 1}. "
+                + (IsRounding(record) ? "Rounding can explain what is left, so use double precision."
+                    : "A strong weight needs larger blocks, and so more memory."));
         }
         return Describe() with
         {
@@ -142,6 +145,17 @@ internal sealed class BlockJob<T>(
                 SolveTime = Stopwatch.GetElapsedTime(started),
             },
         };
+    }
+
+    /// <summary>Whether single precision can explain the gap: each difference adds up to weight × two roundings.</summary>
+    private bool IsRounding(SweepRecord record)
+    {
+        Shape shape = problem.Shape;
+        Block row = new(shape.Depth / 2, shape.Height / 2, 0, 1, 1, Math.Min(shape.Width, ProbedPixels));
+        var samples = new T[row.Width * shape.Channels];
+        problem.Read(row, samples);
+        double rounding = Precision<T>.Epsilon * samples.Max(sample => Math.Abs(double.CreateTruncating(sample)));
+        return !Precision<T>.IsDouble && record.Gap <= 2 * shape.Rank * shape.Length * manifest.Choice.Weight * rounding;
     }
 
     // The certificate is the CPU's work, even when no block is.
