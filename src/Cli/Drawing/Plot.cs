@@ -67,9 +67,10 @@ internal sealed class Plot(string title, string xLabel, string yLabel)
             svg.Add(Line(colour, pen, dashed, (Right + 16, row), (Right + 40, row)));
             svg.Add(Label(name, Right + 46, row + 4, "start"));
         }
-        XElement heading = Label(Text.Printable(title), Left, 26, "start"), side = Label(yLabel, -(Top + Bottom) / 2, 20, "middle");
+        XElement heading = Label(Text.Printable(title), Left, 26, "start");
+        XElement side = Element("g", ("transform", $"translate(20 {(Top + Bottom) / 2}) rotate(-90)"));
         heading.SetAttributeValue("font-weight", "bold");
-        side.SetAttributeValue("transform", "rotate(-90)");
+        side.Add(Label(yLabel, 0, 0, "middle"));
         svg.Add(heading, side, Label(xLabel, (Left + Right) / 2, Bottom + 42, "middle"));
         return svg;
     }
