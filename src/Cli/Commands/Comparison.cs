@@ -127,8 +127,8 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
             done = step == options.MaxIterations || Traces.All(trace => trace.Last.Status == Status.Converged);
             if (done || BitOperations.IsPow2(step))
             {
+                Checkpoints.Add((step, MeasureDistances(solvers)));
                 need.ReturnGarbage();
-                Checkpoints.Add((step, MeasureDistances(solvers.ConvertAll(solver => solver.GetState()))));
             }
             // At a fixed penalty the gap falls roughly as 1 / step².
             double gap = Traces.Max(trace => trace.Gaps[^1]);
@@ -138,8 +138,9 @@ internal sealed record Comparison(double Weight, double Penalty, Trace[] Traces,
     }
 
     /// <summary>Compares y and p, which the maps make equal. The swapped form's image differs until convergence.</summary>
-    private double MeasureDistances<T>(List<DenoiseState<T>> states) where T : unmanaged, IFloatingPointIeee754<T>
+    private double MeasureDistances<T>(List<Denoiser<T>> solvers) where T : unmanaged, IFloatingPointIeee754<T>
     {
+        List<DenoiseState<T>> states = solvers.ConvertAll(solver => solver.GetState());
         double largest = 0;
         for (int i = 0; i < states.Count; i++)
         {

@@ -20,7 +20,8 @@ internal sealed class MemoryBudget(long? given, int shares = 1)
     {
         if (need.Peak > Bytes)
         {
-            string allowed = given is { } all ? $"--memory allows {Size(all, Math.Floor)}" : $"{Size(Bytes, Math.Floor)} are free";
+            string allowed =
+                given is { } all ? $"--memory allows {Size(all, Math.Floor)}" : $"{Size(Bytes, Math.Floor)} are free";
             throw new InsufficientMemoryException($"{Describe(need, shape, whyWhole)}; {allowed}.");
         }
     }

@@ -14,7 +14,9 @@ internal sealed class WritePlan
         Format = FileFormat.Named(Extension)
             ?? (info.Metadata.Source is { } source && source.Extension == Extension ? source.Format : throw UnknownExtension());
         Target = Format.Fit(info, this);
-        WorkingBytes = (RasterConversion.IsNeeded(info, Target) ? Target.Bytes : 0) + Format.EncodingBytes(Target);
+        // Grey that is spread over three channels still encodes as grey.
+        WorkingBytes = (RasterConversion.IsNeeded(info, Target) ? Target.Bytes : 0)
+            + Format.EncodingBytes(Target with { Channels = info.Channels });
         WarnOfLostMetadata(Target.Metadata);
     }
 

@@ -21,8 +21,8 @@ internal sealed class WebpFormat() : FileFormat("WebP", Holds.Icc | Holds.Exif |
         return inExif ? fitted with { Metadata = metadata with { Resolution = null } } : fitted;
     }
 
-    // Measured on noise, where the lossless encoder keeps a reference for every pixel.
-    public override long EncodingBytes(RasterInfo info) => 60L * info.Width * info.Height;
+    // Measured: a pixel takes 50 to 66 bytes in grey and 105 to 140 in colour, the more the noisier.
+    public override long EncodingBytes(RasterInfo info) => (26L + 32 * info.Channels) * info.Width * info.Height;
 
     public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken)
     {
