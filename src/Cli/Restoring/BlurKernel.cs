@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Globalization;
 using GpuAdmm.Imaging;
 
 namespace GpuAdmm.Cli;
@@ -10,10 +9,7 @@ internal sealed class BlurKernel
     /// <summary>A kernel up to this size takes no time or memory to speak of.</summary>
     private const long SmallSamples = 1 << 18;
 
-    /// <summary>The library refuses a named kernel beyond this size before it allocates.</summary>
-    private const long MostSamples = 1 << 26;
-
-    /// <summary>The copies of its samples that a <see cref="PointSpread"/> is made through.</summary>
+    /// <summary>The copies of a file's samples that a <see cref="PointSpread"/> is made through.</summary>
     private const int PassingCopies = 3;
 
     private readonly ConcurrentDictionary<int, Lazy<PointSpread>> made = [];
@@ -33,7 +29,7 @@ internal sealed class BlurKernel
         try
         {
             // Any fault is then found before the first input is read.
-            _ = WideExtents(2) is null ? For(2) : null;
+            _ = file is null || WideExtents(2) is null ? For(2) : null;
         }
         catch (FormatException error)
         {
@@ -45,49 +41,16 @@ internal sealed class BlurKernel
     public PointSpread For(int rank) =>
         made.GetOrAdd(file is null ? rank : 0, _ => new(() => file is null ? PointSpread.Parse(word, rank) : Read(file))).Value;
 
-    /// <summary>The extents, without making the kernel; null if it is small or cannot be made.</summary>
-    public Shape? WideExtents(int rank)
-    {
-        if (file is not null)
-        {
-            return file.Info.Shape.Length > SmallSamples ? file.Info.Shape with { Channels = 1 } : null;
-        }
-        double[] sides = Array.ConvertAll(Reaches(rank), reach => 2 * reach + 1);
-        return sides.Aggregate(1.0, (count, side) => count * side) is > SmallSamples and <= MostSamples
-            ? new Shape((int)sides.ElementAtOrDefault(^3) is > 0 and var depth ? depth : 1,
-                sides.Length > 1 ? (int)sides[^2] : 1, (int)sides[^1])
-            : null;
-    }
+    /// <summary>The extents, without making the kernel; null if it is small.</summary>
+    public Shape? WideExtents(int rank) => Extents(rank) is { Length: > SmallSamples } extents ? extents : null;
 
     public Footprint FootprintFor(int rank)
     {
-        long bytes = sizeof(double) * (WideExtents(rank) ?? For(rank).Shape).Length;
-        return new(bytes, PassingCopies * bytes + (file is null ? 0 : file.Footprint.Peak + (file.Info.Channels - 1) * bytes));
+        long bytes = sizeof(double) * Extents(rank).Length;
+        return new(bytes, file is null ? 0 : (PassingCopies + file.Info.Channels - 1) * bytes + file.Footprint.Peak);
     }
 
-    /// <summary>How far a named kernel reaches from its centre along each axis; nothing if the name is faulty.</summary>
-    private double[] Reaches(int rank)
-    {
-        string[] parts = word.ToLowerInvariant().Split(':', 2, StringSplitOptions.TrimEntries);
-        double[] numbers = parts.Length < 2 ? [] : Array.ConvertAll(parts[1].Split(','), part =>
-            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : double.NaN);
-        return (parts[0], numbers) switch
-        {
-            ("gaussian", [> 0]) => [.. Enumerable.Repeat(OfGaussian(numbers[0]), rank)],
-            ("gaussian", [> 0, > 0] or [> 0, > 0, > 0]) => Array.ConvertAll(numbers, OfGaussian),
-            ("disk", [> 0 and var radius]) => [Math.Ceiling(radius - 0.5), Math.Ceiling(radius - 0.5)],
-            ("motion", [> 0] or [> 0, _]) => OfMotion((numbers[0] + 1) / 2, double.SinCosPi(numbers.ElementAtOrDefault(1) / 180)),
-            _ => [],
-        };
-
-        static double OfGaussian(double sigma) => Math.Floor(4 * sigma + 0.5);
-
-        static double[] OfMotion(double half, (double Sin, double Cos) along) =>
-        [
-            Math.Ceiling(half * Math.Abs(along.Sin) + Math.Abs(along.Cos)) - 1,
-            Math.Ceiling(half * Math.Abs(along.Cos) + Math.Abs(along.Sin)) - 1,
-        ];
-    }
+    private Shape Extents(int rank) => file is null ? For(rank).Shape : file.Info.Shape with { Channels = 1 };
 
     private PointSpread Read(SideFile source)
     {

@@ -129,7 +129,7 @@ public class GpuBackendTests
             {
                 backend.Run(Grid.Flat(1000), new Affine<double>(field, field, 1, worker));
             }
-            Assert.Equal(200_000.0 * worker, backend.Sum(Grid.Flat(1000), new Moments(field)).A);
+            Assert.Equal(200_000.0 * worker, backend.Sum(Grid.Flat(1000), new Moments(field))[0]);
         });
     }
 

@@ -109,12 +109,16 @@ public class ConvolutionTests
     {
         using var backend = (Device.Cpu with { Threads = 1 }).Open<double>();
         var (k, grid, x, y) = (map.Bind(backend), map.Domain.Value, backend.Allocate(map.Columns), backend.Noise(map.Rows));
-        var metric = symbol is null ? null : new CosineMetric<double>(backend, grid, grid, Spacing.Unit, symbol);
+        var basis = new Diagonaliser<double>(backend, Basis.Cosine, grid);
+        var inverse = backend.Allocate(Array.ConvertAll(symbol ?? [1], value => 1 / (value + 1e-12)));
         for (int step = 0; step < 60; step++)
         {
             backend.Set(y, new(1 / backend.Norm(y), y));
             k.Adjoint(y, x);
-            metric?.Filter(x, x, new(1e-12, 1, 0), inverse: true);
+            if (symbol is not null)
+            {
+                basis.Filter(x, inverse);
+            }
             k.Apply(x, y);
         }
         return backend.Norm(y);

@@ -4,10 +4,10 @@ namespace GpuAdmm.Solvers;
 internal sealed class ValidConvolution(Grid grid, Stencil stencil, int mostTaps = ValidConvolution.MostDirectTaps)
     : Operator(stencil.Shrunk(grid).Samples, grid.Samples)
 {
-    internal override bool HasOneSign => stencil.Weights.Min() >= 0;
-
     /// <summary>The taps for each sample that cost as much as a transform there and back.</summary>
     public const int MostDirectTaps = 160;
+
+    internal override bool HasOneSign => stencil.Weights.Min() >= 0;
 
     internal override Grid? Domain => grid;
 

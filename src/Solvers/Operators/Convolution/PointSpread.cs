@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics.Tensors;
 
 namespace GpuAdmm;
 
@@ -10,15 +11,15 @@ public sealed class PointSpread
 {
     private const long MostSamples = 1 << 26;
 
-    private readonly double[] samples;
+    private readonly Lazy<double[]> samples;
 
-    private PointSpread(double[] samples, Shape shape) => (this.samples, Shape) = (samples, shape);
+    private PointSpread(Lazy<double[]> samples, Shape shape) => (this.samples, Shape) = (samples, shape);
 
     /// <summary>The extents.</summary>
     public Shape Shape { get; }
 
-    /// <summary>The samples, row-major.</summary>
-    public ReadOnlySpan<double> Samples => samples;
+    /// <summary>The samples, row-major. Those of a named kernel are computed when they are first needed.</summary>
+    public ReadOnlySpan<double> Samples => samples.Value;
 
     /// <summary>Any kernel, even-sized and asymmetric too. It is scaled to sum to 1 unless told otherwise.</summary>
     /// <exception cref="ArgumentException">A sample is not finite, or the samples sum to zero.</exception>
@@ -38,7 +39,7 @@ public sealed class PointSpread
             throw new ArgumentException(
                 "The point-spread function sums to zero, so the image's brightness cannot be recovered.", nameof(samples));
         }
-        return new(normalize ? Array.ConvertAll(values, value => value / sum) : values, shape);
+        return new(new(normalize ? Normalised(values) : values), shape);
     }
 
     /// <summary>A Gaussian, cut off at 4σ like scipy's <c>gaussian_filter</c>.</summary>
@@ -52,7 +53,9 @@ public sealed class PointSpread
         ArgumentNullException.ThrowIfNull(sigmas);
         double[] sigma = [.. Enumerable.Repeat(0.1, 3 - Rank(sigmas.Count)), .. sigmas.Select(s => Require.Positive(s, "sigma"))];
         return Sample(sigmas.Count, Array.ConvertAll(sigma, s => Math.Floor(4 * s + 0.5)),
-            (z, y, x) => Math.Exp(-(Math.Pow(z / sigma[0], 2) + Math.Pow(y / sigma[1], 2) + Math.Pow(x / sigma[2], 2)) / 2));
+            (z, y, x) => Math.Exp(-(Square(z / sigma[0]) + Square(y / sigma[1]) + Square(x / sigma[2])) / 2));
+
+        static double Square(double t) => t * t;
     }
 
     /// <summary>A lens out of focus: each pixel holds the area that it shares with a disk of this radius.</summary>
@@ -113,12 +116,23 @@ public sealed class PointSpread
             throw new ArgumentException($"The point-spread function would have more than {MostSamples} samples.");
         }
         var (depth, height, width) = (2 * (int)reach[0] + 1, 2 * (int)reach[1] + 1, 2 * (int)reach[2] + 1);
-        var values = new double[depth * height * width];
-        for (int i = 0; i < values.Length; i++)
+        return new(new(Tabulate), rank == 1 ? new(width) : rank == 2 ? new(height, width) : new(depth, height, width));
+
+        double[] Tabulate()
         {
-            values[i] = value(i / width / height - depth / 2, i / width % height - height / 2, i % width - width / 2);
+            var values = new double[depth * height * width];
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] = value(i / width / height - depth / 2, i / width % height - height / 2, i % width - width / 2);
+            }
+            return Normalised(values);
         }
-        return FromSamples<double>(values, rank == 1 ? new(width) : rank == 2 ? new(height, width) : new(depth, height, width));
+    }
+
+    private static double[] Normalised(double[] values)
+    {
+        TensorPrimitives.Divide(values, values.Sum(), values);
+        return values;
     }
 
     // The chords of the disk, clipped to the pixel and summed by the midpoint rule.

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace GpuAdmm.Solvers;
 
 /// <summary>
@@ -47,7 +49,7 @@ internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int 
     /// </summary>
     public Stencil[] Factors()
     {
-        int largest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(Weights);
+        int largest = TensorPrimitives.IndexOfMaxMagnitude<double>(Weights);
         var (peak, (px, py, pz)) = (Weights[largest], Place(largest));
         double[] alongX = [.. Enumerable.Range(0, Width).Select(x => this[x, py, pz])];
         double[] alongY = [.. Enumerable.Range(0, Height).Select(y => this[px, y, pz] / peak)];
@@ -68,8 +70,18 @@ internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int 
 
     private bool Matches(Func<int, int, int, double> other)
     {
-        double allowed = Rounding * Weights.Max(Math.Abs);
-        return Enumerable.Range(0, Weights.Length).Select(Place)
-            .All(at => Math.Abs(this[at.X, at.Y, at.Z] - other(at.X, at.Y, at.Z)) <= allowed);
+        double allowed = Rounding * Math.Abs(TensorPrimitives.MaxMagnitude<double>(Weights));
+        for (int row = 0; row < Height * Depth; row++)
+        {
+            var (z, y) = Math.DivRem(row, Height);
+            for (int x = 0; x < Width; x++)
+            {
+                if (Math.Abs(Weights[row * Width + x] - other(x, y, z)) > allowed)
+                {
+                    return false;
+                }
+            }
+        }
+        return true;
     }
 }
