@@ -9,7 +9,7 @@ namespace GpuAdmm.Splitting;
 /// </summary>
 internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const double WindowGrowth = 1.3;
+    private const double WindowGrowth = 1.3, ShortWindowGrowth = 1.15;
 
     private readonly LinearSolver<T> metric;
     private readonly Balancer<T> balancer;
@@ -46,6 +46,9 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     /// <summary>Shown the way that x has come, over a window that grows with the solve.</summary>
     public Action<Field<T>>? Travelled { get; set; }
 
+    /// <summary>Set by a judge who knows that the penalties are too large. They then fall, and sooner.</summary>
+    public bool MustEase { get; set; }
+
     /// <summary>What each fused term found at the last measurement.</summary>
     public TermSums[] Sums { get; private set; } = [];
 
@@ -64,15 +67,16 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     protected override void Settle()
     {
         restarts?.Record();
-        if (Steps >= WindowGrowth * checkpoint)
+        if (Steps >= (MustEase ? ShortWindowGrowth : WindowGrowth) * checkpoint)
         {
-            checkpoint = Steps;
+            (checkpoint, bool eases) = (Steps, MustEase);
             restarts?.Restart(() =>
             {
                 Examine();
                 return Judge!().Error;
             });
-            balancer.Rebalance(metric.IsCostlyToChange ? 1.5 : 1, Advice);
+            MustEase = eases;
+            balancer.Rebalance(metric.IsCostlyToChange ? 1.5 : 1, Advice, lowers: eases);
         }
         Examine();
     }

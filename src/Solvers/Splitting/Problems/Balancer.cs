@@ -24,7 +24,6 @@ internal sealed class Balancer<T>(Backend<T> backend, Field<T> x, Watched<T>[] t
     private double budget = 100;
     private double bias = 1;
 
-
     /// <summary>How far one change may go.</summary>
     public double LargestChange { get; init; } = 10;
 
@@ -37,9 +36,10 @@ internal sealed class Balancer<T>(Backend<T> backend, Field<T> x, Watched<T>[] t
     /// <summary>Moves the penalties, unless every factor is below the threshold, and says whether it did.</summary>
     /// <param name="threshold">The least change that is worth making.</param>
     /// <param name="advice">A factor on all the ideals from now on. Without more of it, it fades.</param>
-    public bool Rebalance(double threshold, double advice = 1)
+    /// <param name="lowers">Whether every penalty must fall as far as one change may go, whatever its ideal.</param>
+    public bool Rebalance(double threshold, double advice = 1, bool lowers = false)
     {
-        bias = advice != 1 ? bias * advice : Math.Pow(bias, 0.7);
+        bias = lowers ? bias : advice != 1 ? bias * advice : Math.Pow(bias, 0.7);
         Trail<T>[] trails = [.. multipliers.Concat(splits).OfType<Trail<T>>()];
         Array.ForEach(trails, trail => trail.Advance());
         double[] primal = [.. splits.Select(split => split?.Distance ?? 0)];
@@ -53,8 +53,8 @@ internal sealed class Balancer<T>(Backend<T> backend, Field<T> x, Watched<T>[] t
         double common = Math.Sqrt(dual.Sum(d => d * d) / primal.Sum(d => d * d));
         // Rounding is nothing to steer by.
         bool isSettled = trails.Append(image).All(trail => trail?.IsSettled ?? true);
-        double[] factors =
-            [.. terms.Select((term, i) => Factor(term, isSettled ? advice : Wanted(term, dual[i] / primal[i], common)))];
+        double[] factors = [.. terms.Select((term, i) =>
+            Factor(term, lowers ? 0 : isSettled ? advice : Wanted(term, dual[i] / primal[i], common)))];
         double largest = factors.Select(factor => Math.Abs(Math.Log(factor))).DefaultIfEmpty().Max();
         if (largest <= Math.Log(threshold) || largest > budget)
         {

@@ -36,13 +36,15 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
     private readonly SolveOptions options;
     private (double Image, double Others) travelled;
     private double lastDrift, windowsLeft = 1;
+    private double absorbed, absorbedBeforeEasing = double.PositiveInfinity;
     private bool isNewWindow;
     private int? deadline;
 
     public Excess(NearCirculant<T> method, Grid grid, SolveOptions options)
     {
         (this.method, problem, backend, this.grid, this.options) = (method, method.Problem, method.Problem.Backend, grid, options);
-        method.Travelled = way => (travelled, isNewWindow) = (Norms(way), true);
+        method.Travelled = way =>
+            (travelled, isNewWindow, absorbedBeforeEasing) = (Norms(way), true, method.MustEase ? absorbed : absorbedBeforeEasing);
     }
 
     public Proof Proof { get; init; }
@@ -69,7 +71,11 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
         var others = method.Sums.Skip(1).Aggregate((a, b) => a + b);
         var slope = problem.Gather(problem.Splits.AsSpan(1), term => term.Multiplier);
         var own = ((LossTerm<T>)problem.F).Absorb(problem.Solution, slope);
-        return Measurement.OfGap(others.Value + own.Value, Math.Max(others.Gap, 0) + Math.Max(own.Gap, 0),
+        double objective = others.Value + own.Value;
+        // At the end only what f absorbs is left, and that is in proportion to ρ. Each easing must have paid for the next.
+        method.MustEase = Proof == Proof.Certain && others.Gap < options.ToleranceFor<T>() / 2 * objective
+            && (absorbed = own.Gap) > 4 * others.Gap && absorbed < 0.4 * absorbedBeforeEasing;
+        return Measurement.OfGap(objective, Math.Max(others.Gap, 0) + Math.Max(own.Gap, 0),
             Advice(own.Gap, method.Sums.Sum(sums => Math.Abs(sums.Gap))));
     }
 
