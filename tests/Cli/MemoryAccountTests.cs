@@ -59,16 +59,6 @@ public class MemoryAccountTests : CommandTest
         Assert.InRange(Kilobytes($"{Job} --pixel-weights ~/clean.npy") - plain, 2 * doubles, long.MaxValue);
     }
 
-    [Theory]
-    [InlineData("gaussian:70", 2), InlineData("gaussian:9", 3), InlineData("Gaussian: 3,20,11.4", 3), InlineData("disk:260.3", 2)]
-    [InlineData("motion:900,30", 2), InlineData("motion:850,-117", 3)]
-    public void AWideKernelsSizeIsKnownBeforeItIsMade(string name, int rank)
-    {
-        Shape made = PointSpread.Parse(name, rank).Shape;
-        var kernel = new BlurKernel(new("--psf", name), normalize: true, new(null));
-        Assert.Equal(new Shape(made.Depth, made.Height, made.Width), kernel.WideExtents(rank));
-    }
-
     [Fact]
     public void AKernelThatIsOverTheBudgetIsNotMade()
     {

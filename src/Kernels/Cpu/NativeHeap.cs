@@ -14,6 +14,10 @@ internal sealed unsafe partial class NativeHeap : IDisposable
 
     ~NativeHeap() => Free();
 
+    /// <summary>The bytes that this thread has ever taken from any heap, as the runtime counts managed ones.</summary>
+    [field: ThreadStatic]
+    public static long BytesOfThread { get; private set; }
+
     public long Bytes { get; private set; }
 
     public TItem* Allocate<TItem>(long count) where TItem : unmanaged
@@ -25,7 +29,7 @@ internal sealed unsafe partial class NativeHeap : IDisposable
         long size = alignment + skew + bytes + Margin;
         nint block = (nint)NativeMemory.AllocZeroed((nuint)size);
         blocks.Add(block);
-        Bytes += bytes;
+        (Bytes, BytesOfThread) = (Bytes + bytes, BytesOfThread + bytes);
         long start = (block + alignment - 1) / alignment * alignment;
         if (alignment == HugePage)
         {

@@ -38,8 +38,16 @@ internal readonly record struct Grid(int Width, int Height = 1, int Depth = 1, i
         : new(shape.Width, shape.Height, shape.Depth, Channels: shape.Channels);
 
     /// <summary>The grid for a kernel that treats every sample alike.</summary>
-    public static Grid Flat(long length) => length <= int.MaxValue ? new((int)length)
-        : throw new ArgumentOutOfRangeException(nameof(length), "A vector may hold at most 2,147,483,647 samples.");
+    public static Grid Flat(long length)
+    {
+        // What is too long for one row is a product of extents, and so folds into several.
+        long rows = Math.Max(1, (length - 1) / int.MaxValue + 1);
+        while (length % rows != 0)
+        {
+            rows++;
+        }
+        return new((int)(length / rows), checked((int)rows));
+    }
 
     public int Extent(Axis axis) => axis == Axis.X ? Width : axis == Axis.Y ? Height : Depth;
 }

@@ -9,7 +9,7 @@ public enum Status
     /// <summary>The steps ran out first. The result is the last iterate.</summary>
     IterationLimit,
 
-    /// <summary>The error stopped falling, at the floor of the precision. Use double, or a looser tolerance.</summary>
+    /// <summary>The error stopped falling. In single precision that is often the floor of the rounding.</summary>
     Stalled,
 
     /// <summary>The iterates grew without bound. There is no result.</summary>

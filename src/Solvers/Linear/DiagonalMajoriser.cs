@@ -16,7 +16,7 @@ internal sealed class DiagonalMajoriser<T>(NormalMatrix<T> matrix) : LinearSolve
         {
             double shift = matrix.Shift(inverted = weights.ToArray());
             // An unknown that no term reads feels no pull either.
-            backend.Write([.. Enumerable.Range(0, matrix.Length)
+            backend.Write([.. Enumerable.Range(0, (int)matrix.Length)
                 .Select(j => shift + matrix.Loose.Select((i, k) => inverted[i] * rowSums[k][j]).Sum())
                 .Select(sum => sum > 0 ? 1 / sum : 0)], inverse);
         }

@@ -28,7 +28,7 @@ internal sealed class Factorization<T> : LinearSolver<T> where T : unmanaged, IF
 
     public override bool IsCostlyToChange => first.Length > 100;
 
-    public static int Order(NormalMatrix<T> matrix) => Wide(matrix)?.Source.Rows ?? matrix.Length;
+    public static int Order(NormalMatrix<T> matrix) => Wide(matrix)?.Source.Rows ?? (int)Math.Min(matrix.Length, int.MaxValue);
 
     public override void Solve(ReadOnlySpan<double> weights, Field<T> r, Field<T> x)
     {

@@ -1,7 +1,7 @@
 namespace GpuAdmm.Splitting;
 
 /// <summary>The operators of H = Σ wᵢKᵢᵀKᵢ.</summary>
-internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOperator<T>> operators, int length)
+internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOperator<T>> operators, long length)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Spectrum<T>?[] spectra = new Spectrum<T>?[3];
@@ -11,7 +11,7 @@ internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOpe
 
     public IReadOnlyList<BoundOperator<T>> Operators => operators;
 
-    public int Length => length;
+    public long Length => length;
 
     /// <summary>The grid of the unknowns, if an operator knows one.</summary>
     public Grid? Grid { get; } = operators.Select(k => k.Source.Domain).FirstOrDefault(grid => grid is not null);
@@ -78,5 +78,5 @@ internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOpe
     public Spectrum<T> Closest() => Spectra().FirstOrDefault(spectrum => spectrum.IsExact) ?? Spectra().MaxBy(s => s.ExactCount)!;
 
     private Field<T> Image(int i) =>
-        (image ??= backend.Allocate(Loose.Max(k => operators[k].Source.Rows))).Slice(0, operators[i].Source.Rows);
+        (image ??= backend.Allocate(Loose.Max(k => operators[k].Source.Outputs))).Slice(0, operators[i].Source.Outputs);
 }

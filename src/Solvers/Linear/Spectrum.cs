@@ -165,7 +165,7 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
         if (bound.LacksScale)
         {
             // The least m with KᵀK ⪯ mC is the norm of KC⁻¹Kᵀ.
-            var (image, lanczos) = (backend.Allocate(k.Source.Columns), new Lanczos<T>(backend, k.Source.Rows));
+            var (image, lanczos) = (backend.Allocate(k.Source.Inputs), new Lanczos<T>(backend, k.Source.Outputs));
             Invert(values, inverse, byRoot: false);
             double scale = k.Source.BoundScale ?? lanczos.Bound((y, result) =>
             {

@@ -18,7 +18,7 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
         (this.model, this.backend, observation) = (model, backend, model.Observation);
         var (regulariser, grid) = (model.Regulariser, model.Grid);
         Require.That(IsFused || regulariser.Variation is not null, "options",
-            $"{model.Options.Regularizer} needs the default algorithm, or under a constraint Bregman operator splitting.");
+            $"{model.Options.Regularizer.ToString().ToUpperInvariant()} needs the default algorithm, or under a constraint Bregman operator splitting.");
         double threshold = regulariser.Variation?.Threshold(
             model.Options, grid, model.Scale, () => 1 / Observation<T>.SpreadPerDeviation) ?? 0;
         // A penalty is a multiplier's size over its term's: w over a typical gradient.

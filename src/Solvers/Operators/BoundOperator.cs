@@ -21,7 +21,7 @@ internal abstract class BoundOperator<T>(Operator source, Backend<T> backend) wh
     /// <summary>x += Kᵀy.</summary>
     public virtual void AddAdjoint(Field<T> y, Field<T> x)
     {
-        scratch ??= backend.Allocate(source.Columns);
+        scratch ??= backend.Allocate(source.Inputs);
         Adjoint(y, scratch.Value);
         backend.Add(x, 1, scratch.Value);
     }

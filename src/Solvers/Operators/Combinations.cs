@@ -10,7 +10,7 @@ internal sealed class Delegated<T>(
     public override void Adjoint(Field<T> y, Field<T> x) => adjoint(y, x);
 }
 
-internal sealed class Scaled(Operator inner, double factor) : Operator(inner.Rows, inner.Columns)
+internal sealed class Scaled(Operator inner, double factor) : Operator(inner.Outputs, inner.Inputs)
 {
     internal override bool HasOneSign => inner.HasOneSign;
 
@@ -41,7 +41,7 @@ internal sealed class Scaled(Operator inner, double factor) : Operator(inner.Row
     private protected override double BoundNorm() => Math.Abs(factor) * inner.NormBound;
 }
 
-internal sealed class Transposed(Operator inner) : Operator(inner.Columns, inner.Rows)
+internal sealed class Transposed(Operator inner) : Operator(inner.Inputs, inner.Outputs)
 {
     internal override bool HasOneSign => inner.HasOneSign;
 
@@ -56,7 +56,7 @@ internal sealed class Transposed(Operator inner) : Operator(inner.Columns, inner
     private protected override double BoundNorm() => inner.NormBound;
 }
 
-internal sealed class Composed(Operator outer, Operator inner) : Operator(outer.Rows, inner.Columns)
+internal sealed class Composed(Operator outer, Operator inner) : Operator(outer.Outputs, inner.Inputs)
 {
     internal override bool HasOneSign => outer.HasOneSign && inner.HasOneSign;
 
@@ -72,7 +72,7 @@ internal sealed class Composed(Operator outer, Operator inner) : Operator(outer.
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {
-        var (first, second, between) = (inner.Bind(backend), outer.Bind(backend), backend.Allocate(inner.Rows));
+        var (first, second, between) = (inner.Bind(backend), outer.Bind(backend), backend.Allocate(inner.Outputs));
         Action<Field<T>, Field<T>> Chain(Action<Field<T>, Field<T>> start, Action<Field<T>, Field<T>> finish) => (from, to) =>
         {
             start(from, between);
@@ -98,8 +98,8 @@ internal sealed class Stacked(Operator[] parts) : Operator(parts.Sum(part => (lo
             long start = 0;
             foreach (var part in bound)
             {
-                act(part, y.Slice(start, part.Source.Rows));
-                start += part.Source.Rows;
+                act(part, y.Slice(start, part.Source.Outputs));
+                start += part.Source.Outputs;
             }
         }
         return new Delegated<T>(this, backend, (x, y) => ForEach(y, (part, rows) => part.Apply(x, rows)), (y, x) =>

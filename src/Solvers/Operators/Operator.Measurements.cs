@@ -13,7 +13,7 @@ public abstract partial class Operator
         Require.NotEmpty(shape);
         Require.That(shape.Channels == 2, nameof(shape), $"A complex image has 2 channels, not {shape.Channels}.");
         Require.Length(sampled.IsEmpty ? shape.Pixels : sampled.Length, shape.Pixels, nameof(sampled));
-        return new FourierSampling(Grid.Of(shape with { Channels = 1 }), sampled.ToArray());
+        return ForSpans(new FourierSampling(Grid.Of(shape with { Channels = 1 }), sampled.ToArray()));
     }
 
     /// <summary>The mean of each block of pixels, as a coarser sensor records it.</summary>
@@ -29,7 +29,7 @@ public abstract partial class Operator
             return Math.Max(extent / factor, 1);
         }
         var fine = Grid.Of(shape).Planes();
-        return new Downsampling(fine, new(Shrunk(shape.Width), Shrunk(shape.Height), Shrunk(shape.Depth), fine.Batch));
+        return ForSpans(new Downsampling(fine, new(Shrunk(shape.Width), Shrunk(shape.Height), Shrunk(shape.Depth), fine.Batch)));
     }
 
     /// <summary>
@@ -41,6 +41,6 @@ public abstract partial class Operator
         ArgumentNullException.ThrowIfNull(beam);
         int planes = checked(beam.ImageShape.Depth * beam.ImageShape.Channels);
         ParallelBeam flat = new(new(beam.Detectors, beam.Views) { Channels = planes }, beam.Angles, beam.Circle);
-        return new Transposition(new(beam.Detectors, beam.Views, Batch: planes)) * new Projection(flat);
+        return ForSpans(new Transposition(new(beam.Detectors, beam.Views, Batch: planes)) * new Projection(flat));
     }
 }

@@ -13,22 +13,27 @@ public abstract partial class Operator
 
     internal Operator(long rows, long columns)
     {
-        Require.That(rows is > 0 and <= int.MaxValue, nameof(rows), $"An operator needs 1 to {int.MaxValue} rows, not {rows}.");
-        Require.That(columns is > 0 and <= int.MaxValue, nameof(columns),
-            $"An operator needs 1 to {int.MaxValue} columns, not {columns}.");
-        (Rows, Columns) = ((int)rows, (int)columns);
+        Require.That(rows > 0, nameof(rows), $"An operator needs 1 to {int.MaxValue} rows, not {rows}.");
+        Require.That(columns > 0, nameof(columns), $"An operator needs 1 to {int.MaxValue} columns, not {columns}.");
+        (Outputs, Inputs) = (rows, columns);
     }
 
     /// <summary>The length of Kx.</summary>
-    public int Rows { get; }
+    public int Rows => checked((int)Outputs);
 
     /// <summary>The length of x.</summary>
-    public int Columns { get; }
+    public int Columns => checked((int)Inputs);
 
     /// <summary>
     /// An upper bound on ‖K‖₂. For a matrix, or a custom operator that states none, it is an estimate with a margin of 2%.
     /// </summary>
     public double NormBound => normBound ??= BoundNorm();
+
+    /// <summary>The rows, of which a model's own operator may have more than a span can hold.</summary>
+    internal long Outputs { get; }
+
+    /// <summary>The columns, likewise.</summary>
+    internal long Inputs { get; }
 
     /// <summary>The grid that x lies on, if it is an image.</summary>
     internal virtual Grid? Domain => null;
@@ -43,7 +48,7 @@ public abstract partial class Operator
     internal virtual double Gain => NormBound * NormBound;
 
     /// <summary>The samples that one product visits.</summary>
-    internal virtual long Size => Rows;
+    internal virtual long Size => Outputs;
 
     /// <summary>The factor that a <see cref="CosineBound"/> lacked, once it has been found.</summary>
     internal double? BoundScale { get; set; }
@@ -73,8 +78,8 @@ public abstract partial class Operator
     {
         Require.NotEmpty(shape);
         Require.Length(spacing?.Count ?? shape.Rank, shape.Rank, nameof(spacing));
-        return new Gradient(Grid.Of(shape),
-            Spacing.Of(spacing?.Select(step => Require.Positive(step, nameof(spacing))).ToArray()));
+        return ForSpans(new Gradient(Grid.Of(shape),
+            Spacing.Of(spacing?.Select(step => Require.Positive(step, nameof(spacing))).ToArray())));
     }
 
     /// <summary>
@@ -85,7 +90,7 @@ public abstract partial class Operator
     {
         Require.NotEmpty(shape);
         Require.That(levels is >= 1 and <= 30, levels, nameof(levels), "from 1 to 30");
-        return HaarFrame.Of(Grid.Of(shape), levels);
+        return ForSpans(HaarFrame.Of(Grid.Of(shape), levels));
     }
 
     /// <summary>The operators' results, one after another.</summary>
@@ -97,7 +102,7 @@ public abstract partial class Operator
             int columns = NotNull(part).Columns;
             Require.That(columns == parts[0].Columns, nameof(parts), $"The parts have {parts[0].Columns} and {columns} columns.");
         }
-        return new Stacked(parts.ToArray());
+        return ForSpans(new Stacked(parts.ToArray()));
     }
 
     /// <summary>Your own operator. It runs on the host, so on a GPU each product costs a copy each way.</summary>
@@ -172,4 +177,11 @@ public abstract partial class Operator
 
     private static TValue NotNull<TValue>(TValue value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value ?? throw new ArgumentNullException(name);
+
+    private static Operator ForSpans(Operator map)
+    {
+        Require.That(map.Outputs <= int.MaxValue, "rows", $"An operator needs 1 to {int.MaxValue} rows, not {map.Outputs}.");
+        Require.That(map.Inputs <= int.MaxValue, "columns", $"An operator needs 1 to {int.MaxValue} columns, not {map.Inputs}.");
+        return map;
+    }
 }

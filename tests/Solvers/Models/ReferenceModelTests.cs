@@ -97,7 +97,8 @@ public class ReferenceModelTests
         double excess = report.Objective / image.Number("objective") - 1, rounding = typeof(T) == typeof(float) ? 3e-6 : 3e-7;
         Assert.True(excess >= -rounding && excess <= Math.Min(allowed, report.RelativeGap ?? 1) + rounding,
             $"{name}: {excess}, {report}");
-        Assert.Equal(psf is null && options.Regularizer != Regularizer.Tgv, report.RelativeGap is not null);
+        bool isBoxed = double.IsFinite(options.UpperBound - options.LowerBound);
+        Assert.Equal((psf is null || isBoxed) && options.Regularizer != Regularizer.Tgv, report.RelativeGap is not null);
         Assert.All(u.Widened(), value => Assert.InRange(value, options.LowerBound - rounding, options.UpperBound + rounding));
         // The other two objectives depend on unknowns that the result leaves out.
         if (!unknown && options.Regularizer != Regularizer.Tgv)

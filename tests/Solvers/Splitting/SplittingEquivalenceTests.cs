@@ -76,10 +76,55 @@ public class SplittingEquivalenceTests
         }
         var augmented =
             problem.Plus(Function.Box(double.NegativeInfinity, double.PositiveInfinity), Operator.Dense<double>([.. root], 6, 6));
-        using var exact = new Stepper(augmented, Start, new SolveOptions { Relaxation = 1 });
+        using var exact = new Stepper(augmented, Start, Method.PrimalForm);
         using var linearized =
             new Stepper(problem, Start, new SolveOptions { Method = Method.Linearized, Relaxation = 1, StepSize = Step });
         Together(() => AssertClose(exact.X, linearized.X), exact, linearized);
+    }
+
+    [Theory]
+    [InlineData(false), InlineData(true)]
+    public void LinearizedAdmmIsFesslersRecurrence(bool diagonal)
+    {
+        // (7.15) on ½‖Ax − b‖² + 0.2‖Kx‖₁, with one step size or with D = Diag(|AᵀA|·1 + ρ|KᵀK|·1).
+        var (a, data) = (Dense(4, 6, 4), Noise(4, 5));
+        double[] RowSums(Operator map) =>
+            [.. Start.Select((_, i) => map.Back(map.Of([.. Start.Select((_, j) => i == j ? 1.0 : 0)])).Sum(Math.Abs))];
+        double[] d = diagonal ? Sum(1, RowSums(a), Rho, RowSums(K)) : [.. Start.Select(_ => 40.0)], x = Start, z = new double[9];
+        using var lalm = new Stepper(Problem.Minimize(Function.Zero).Plus(Function.SquaredL2(1, data), a).Plus(Function.L1(0.2), K),
+            Start, new SolveOptions
+            {
+                Method = Method.Linearized,
+                Relaxation = 1,
+                DiagonalMajorizer = diagonal,
+                StepSize = diagonal ? null : 1 / 40.0,
+            });
+        Together(() =>
+        {
+            double[] y = Shrink(Sum(1, K.Of(x), 1 / Rho, z), 0.2 / Rho);
+            double[] slope = Sum(1, a.Back(Sum(1, a.Of(x), -1, data)), 1, K.Back(Sum(Rho, Sum(1, K.Of(x), -1, y), 1, z)));
+            x = [.. x.Select((value, i) => value - slope[i] / d[i])];
+            z = Sum(1, z, Rho, Sum(1, K.Of(x), -1, y));
+            AssertClose(x, lalm.X);
+        }, lalm);
+    }
+
+    [Fact]
+    public void ThePredictorCorrectorIsChenAndTeboullesRecurrence()
+    {
+        const double Alpha = 0.1;
+        using var solver = Sparse.Start<double>(Start, new() { Method = Method.PredictorCorrector, StepSize = Alpha });
+        double[] x = Start, y = K.Of(x), z = new double[9];
+        for (int k = 0; k < 12; k++)
+        {
+            double[] predicted = Sum(1, z, Alpha, Sum(1, K.Of(x), -1, y));
+            x = Sum(1 / (1 + Alpha), Sum(1, x, -Alpha, K.Back(predicted)), Alpha / (1 + Alpha), Center);
+            y = Shrink(Sum(1, y, Alpha, predicted), 0.2 * Alpha);
+            z = Sum(1, z, Alpha, Sum(1, K.Of(x), -1, y));
+            solver.Step();
+            AssertClose(x, solver.GetState().X.ToArray());
+            AssertClose(y, solver.GetState().Terms[1].Split.ToArray());
+        }
     }
 
     [Theory]

@@ -20,6 +20,11 @@ public class SplittingOperatorTests
         ["signal frame"] = Operator.Haar(new(4), 4),
         ["colour frame"] = Operator.Haar(new(5, 19) { Channels = 2 }, 2),
         ["volume frame"] = Operator.Haar(new(3, 5, 7)),
+        ["fourier"] = Operator.Fourier(new(3, 5, 7) { Channels = 2 }),
+        ["sampled fourier"] = Operator.Fourier(new(11, 6) { Channels = 2 }, [.. Noise(66, 1).Select(v => v > 0)]),
+        ["downsampled signal"] = Operator.Downsample(new(35), 5),
+        ["downsampled volume"] = Operator.Downsample(new(6, 3, 57) { Channels = 2 }, 3),
+        ["projection"] = Operator.Projection(new(new(2, 13, 5) { Channels = 2 })),
         ["scaled"] = -2.5 * Operator.Gradient(new(4, 5)),
         ["composed"] = Dense(6, 40, 4) * Operator.Gradient(new(4, 5)),
         ["stacked"] = Operator.Stack(Dense(3, 20, 5), Operator.Gradient(new(4, 5)), Operator.Identity(20)),
@@ -54,7 +59,7 @@ public class SplittingOperatorTests
             x = map.Back(map.Of(Times(1 / Norm(x), x)));
         }
         // A product or a stack is bounded by way of its parts, which is loose.
-        Assert.InRange(map.NormBound / Math.Sqrt(Norm(x)), 1 - 1e-12, name is "composed" or "stacked" ? 3 : 1.03);
+        Assert.InRange(map.NormBound / Math.Sqrt(Norm(x)), 1 - 1e-12, name is "composed" or "stacked" or "projection" ? 3 : 1.03);
     }
 
     [Theory]

@@ -42,7 +42,7 @@ internal sealed class GeneralisedVariation : Regulariser
     {
         var (grid, ramps) = (smoothing.Grid, RampsOf(smoothing.Grid));
         NormalMatrix<T> WithGradient(BoundOperator<T>[] maps, Grid on) =>
-            new(backend, [.. maps, new Gradient(on, smoothing.Spacing).Bind(backend)], (int)on.Samples);
+            new(backend, [.. maps, new Gradient(on, smoothing.Spacing).Bind(backend)], on.Samples);
         return new Blocks<T>(majorise(WithGradient(others, grid)),
             Majoriser.Poisson(WithGradient([new Identity(ramps.Samples).Bind(backend)], ramps)), grid.Samples, others.Length);
     }

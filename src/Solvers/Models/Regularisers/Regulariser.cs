@@ -43,5 +43,5 @@ internal abstract class Regulariser
     public virtual LinearSolver<T> Metric<T>(
         Backend<T> backend, Smoothing smoothing, BoundOperator<T>[] others, Term<T>[] terms,
         Func<NormalMatrix<T>, LinearSolver<T>> majorise) where T : unmanaged, IFloatingPointIeee754<T> =>
-        majorise(new(backend, [.. others, .. terms.Select(term => term.Map)], (int)smoothing.Grid.Samples));
+        majorise(new(backend, [.. others, .. terms.Select(term => term.Map)], smoothing.Grid.Samples));
 }

@@ -44,7 +44,8 @@ internal sealed class ReflectedConvolution(Grid grid, Stencil stencil, int mostT
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {
-        var bound = (new ValidConvolution(stencil.Grown(grid), stencil, mostTaps) * new Mirror(grid, stencil)).Bind(backend);
+        var bound =
+            new Composed(new ValidConvolution(stencil.Grown(grid), stencil, mostTaps), new Mirror(grid, stencil)).Bind(backend);
         return new Delegated<T>(this, backend, bound.Apply, stencil.IsSymmetric ? bound.Apply : bound.Adjoint);
     }
 

@@ -10,7 +10,7 @@ public abstract partial class Operator
     /// <param name="kernel">The kernel, row-major. It is not normalised.</param>
     /// <param name="kernelShape">Its extents.</param>
     public static Operator Convolution(Shape shape, ReadOnlySpan<double> kernel, Shape kernelShape) =>
-        new ReflectedConvolution(Grid.Of(shape), StencilFor(shape, kernel, kernelShape));
+        ForSpans(new ReflectedConvolution(Grid.Of(shape), StencilFor(shape, kernel, kernelShape)));
 
     /// <summary>
     /// The part of a convolution that reads nothing beyond the borders. Each axis is shorter by the kernel's less 1.
@@ -23,7 +23,7 @@ public abstract partial class Operator
         var stencil = StencilFor(shape, kernel, kernelShape);
         Require.That(stencil.Width <= shape.Width && stencil.Height <= shape.Height && stencil.Depth <= shape.Depth, nameof(kernel),
             $"The kernel of {kernelShape} does not fit inside the image of {shape}.");
-        return new ValidConvolution(Grid.Of(shape), stencil);
+        return ForSpans(new ValidConvolution(Grid.Of(shape), stencil));
     }
 
     private static Stencil StencilFor(Shape shape, ReadOnlySpan<double> kernel, Shape kernelShape)

@@ -27,7 +27,7 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     {
         problem.Assign(problem.All.Contains(problem.F) ? Role.Split : Role.Folded, folds: false);
         ChoosePenalties();
-        this.metric = metric ?? Majoriser.Find<T>(new(Backend, [.. Terms.Select(term => term.Map)], (int)problem.X.Length));
+        this.metric = metric ?? Majoriser.Find<T>(new(Backend, [.. Terms.Select(term => term.Map)], problem.X.Length));
         (weights, relaxation) = (new double[Terms.Length], options.Relaxation ?? 1.75);
         Multipliers = Array.ConvertAll(Terms, term => Backend.Clone(term.Multiplier));
         this.restarts = restarts ? new(Backend, [problem.X, .. Multipliers]) : null;

@@ -82,7 +82,7 @@ internal sealed class Composite<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
         // Most operators need a field more to add their adjoint than to write it, and the identity does not.
         int first = terms is [{ Map.Source: Identity }, _, ..] ? 1 : 0;
-        long written = terms.IsEmpty ? 0 : terms[first].Map.Source.Columns;
+        long written = terms.IsEmpty ? 0 : terms[first].Map.Source.Inputs;
         Backend.Clear(Work.Slice(written, Work.Length - written));
         if (written > 0)
         {

@@ -44,7 +44,10 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
         (this.method, problem, backend, this.grid, this.options) = (method, method.Problem, method.Problem.Backend, grid, options);
         method.Travelled = way =>
-            (travelled, isNewWindow, absorbedBeforeEasing) = (Norms(way), true, method.MustEase ? absorbed : absorbedBeforeEasing);
+        {
+            (travelled, isNewWindow) = (Norms(way), true);
+            absorbedBeforeEasing = method.MustEase ? absorbed : double.PositiveInfinity;
+        };
     }
 
     public Proof Proof { get; init; }
@@ -72,9 +75,9 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
         var slope = problem.Gather(problem.Splits.AsSpan(1), term => term.Multiplier);
         var own = ((LossTerm<T>)problem.F).Absorb(problem.Solution, slope);
         double objective = others.Value + own.Value;
-        // At the end only what f absorbs is left, and that is in proportion to ρ. Each easing must have paid for the next.
+        // At the end what f absorbs holds up the gap, in proportion to ρ. An easing follows another only if that one paid.
         method.MustEase = Proof == Proof.Certain && others.Gap < options.ToleranceFor<T>() / 2 * objective
-            && (absorbed = own.Gap) > 4 * others.Gap && absorbed < 0.4 * absorbedBeforeEasing;
+            && (absorbed = own.Gap) > others.Gap && absorbed < absorbedBeforeEasing / 2;
         return Measurement.OfGap(objective, Math.Max(others.Gap, 0) + Math.Max(own.Gap, 0),
             Advice(own.Gap, method.Sums.Sum(sums => Math.Abs(sums.Gap))));
     }

@@ -7,7 +7,7 @@ namespace GpuAdmm.Splitting;
 internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Backend<T> backend = problem.Backend;
-    private readonly Field<T> rows = problem.Backend.Allocate(problem.Terms.Append(problem.F).Max(term => term.Map.Source.Rows));
+    private readonly Field<T> rows = problem.Backend.Allocate(problem.Terms.Append(problem.F).Max(term => term.Map.Source.Outputs));
     private readonly Field<T> force = problem.Backend.Allocate(problem.X.Length);
     private readonly Dictionary<Term<T>, Field<T>> outside = [];
     private double firstSize, lastPrimal = double.PositiveInfinity;
@@ -125,7 +125,7 @@ internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, I
 
     private Field<T> ImageOf(Term<T> term, Field<T> x)
     {
-        var image = rows.Slice(0, term.Map.Source.Rows);
+        var image = rows.Slice(0, term.Map.Source.Outputs);
         term.Map.Apply(x, image);
         return image;
     }

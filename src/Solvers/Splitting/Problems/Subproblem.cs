@@ -23,7 +23,7 @@ internal sealed class Subproblem<T> where T : unmanaged, IFloatingPointIeee754<T
             : isScalar ? Role.Direct : Role.Split, folds: !splitsF);
         terms = [.. problem.All.Where(term => term.Role != Role.Direct)];
         weights = new double[terms.Length];
-        solver = isScalar ? null : plan!(new(problem.Backend, [.. terms.Select(term => term.Map)], (int)problem.X.Length));
+        solver = isScalar ? null : plan!(new(problem.Backend, [.. terms.Select(term => term.Map)], problem.X.Length));
     }
 
     public bool IsCostlyToChange => solver?.IsCostlyToChange ?? false;

@@ -6,7 +6,7 @@ internal sealed class LossTerm<T>(Backend<T> backend, Loss<T> loss, BoundOperato
 {
     public Loss<T> Loss => loss;
 
-    private Grid Samples => Grid.Flat(Map.Source.Rows);
+    private Grid Samples => Grid.Flat(Map.Source.Outputs);
 
     public override TermSums Ascend(Field<T> x, Field<T> p, Stride<T> stride)
     {

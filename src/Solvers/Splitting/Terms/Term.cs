@@ -55,9 +55,9 @@ internal class Term<T>(Backend<T> backend, BoundFunction<T> function, BoundOpera
     protected Backend<T> Backend => backend;
 
     /// <summary>The start of x, which is all of it unless another term has unknowns of its own.</summary>
-    public Field<T> Part(Field<T> x) => x.Slice(0, map.Source.Columns);
+    public Field<T> Part(Field<T> x) => x.Slice(0, map.Source.Inputs);
 
-    public Field<T> Allocate() => backend.Allocate(map.Source.Rows);
+    public Field<T> Allocate() => backend.Allocate(map.Source.Outputs);
 
     public void Apply(Field<T> x)
     {
