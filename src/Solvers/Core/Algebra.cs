@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace GpuAdmm.Splitting;
@@ -79,14 +80,15 @@ internal static class Algebra
         /// <summary>Writes rows one after another, a few at a time. A <see cref="Ledger{T}"/> asks for none.</summary>
         public void WriteRows(IEnumerable<double[]> rows, Field<T> target)
         {
-            List<double> batch = [];
+            List<T> batch = [];
             long written = 0;
             foreach (double[] row in backend is Ledger<T> ? [] : rows)
             {
-                batch.AddRange(row);
+                CollectionsMarshal.SetCount(batch, batch.Count + row.Length);
+                TensorPrimitives.ConvertTruncating<double, T>(row, CollectionsMarshal.AsSpan(batch)[^row.Length..]);
                 if (batch.Count >= 1 << 13 || written + batch.Count == target.Length)
                 {
-                    backend.Write(CollectionsMarshal.AsSpan(batch), target.Slice(written, batch.Count));
+                    backend.Upload(CollectionsMarshal.AsSpan(batch), target.Slice(written, batch.Count));
                     written += batch.Count;
                     batch.Clear();
                 }

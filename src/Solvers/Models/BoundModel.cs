@@ -142,8 +142,7 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
     private Field<T> Zeros()
     {
         var (field, width) = (backend.Allocate(model.Shape.Length), model.Shape.Width);
-        backend.WriteRows(Enumerable.Range(0, (int)(field.Length / width))
-            .Select(row => Enumerable.Range(row * width, width).Select(i => model.IsZero!(i) ? 1.0 : 0).ToArray()), field);
+        backend.WriteRows(Tabulation.Rows(field.Length / width, width, (y, x) => model.IsZero!(y * width + x) ? 1 : 0), field);
         return field;
     }
 }

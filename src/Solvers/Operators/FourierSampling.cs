@@ -9,8 +9,8 @@ internal sealed class FourierSampling(Grid plane, bool[] sampled) : Operator(2 *
     {
         long n = plane.Sites;
         var (transforms, factors) = (backend.PlanTransforms(plane), backend.Allocate(n));
-        backend.WriteRows(Enumerable.Range(0, (int)plane.Rows).Select(row => Enumerable.Range(row * plane.Width, plane.Width)
-            .Select(i => sampled is [] || sampled[i] ? 1 / Math.Sqrt(n) : 0).ToArray()), factors);
+        backend.WriteRows(Tabulation.Rows(
+            plane.Rows, plane.Width, (y, x) => sampled is [] || sampled[y * plane.Width + x] ? 1 / Math.Sqrt(n) : 0), factors);
         void Weigh(Field<T> from, Field<T> to)
         {
             backend.Multiply(to.Slice(0, n), from, factors);

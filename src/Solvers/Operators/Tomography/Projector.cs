@@ -20,9 +20,8 @@ internal sealed class Projection(ParallelBeam beam, double gain = 1)
     // With many views KᵀK is the filter views / π|ν|, at ν cycles a pixel. With few, they part at high frequencies, and each
     // answers alone with the length of its rays.
     internal override CosineBound CosineBound(Grid grid) => new(
-        Enumerable.Range(0, grid.Height).Select(y => Enumerable.Range(0, grid.Width)
-            .Select(x => double.Hypot(double.Hypot(x, y) / (2 * grid.Width), 1 / (Math.PI * beam.Size)))
-            .Select(frequency => double.Hypot(beam.Views / (Math.PI * frequency), 0.7 * beam.Size) * gain * gain).ToArray()),
+        Tabulation.Rows(grid.Height, grid.Width, (y, x) => gain * gain * double.Hypot(0.7 * beam.Size,
+            beam.Views / (Math.PI * double.Hypot(double.Hypot(x, y) / (2 * grid.Width), 1 / (Math.PI * beam.Size))))),
         LacksScale: true);
 }
 

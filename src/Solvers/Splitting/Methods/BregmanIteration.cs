@@ -7,10 +7,20 @@ namespace GpuAdmm.Splitting;
 /// q −= ρKᵀ(Kx − y);   p += ρ(Kx − y)
 /// </code>
 /// </summary>
-internal sealed class BregmanIteration<T>(Composite<T> problem, SolveOptions options) : JointMinimisation<T>(problem, options)
-    where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class BregmanIteration<T> : JointMinimisation<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly Field<T> q = problem.Backend.Allocate(problem.X.Length);
+    private readonly Field<T> q;
+
+    public BregmanIteration(Composite<T> problem, SolveOptions options) : base(problem, options)
+    {
+        // The steps keep q + Σ Kᵀp, so a warm start must make that 0.
+        q = Backend.Allocate(problem.X.Length);
+        foreach (var (term, (p, _)) in Blocks)
+        {
+            term.Map.AddAdjoint(p, q);
+        }
+        Backend.Set(q, new(-1, q));
+    }
 
     protected override void Advance()
     {
