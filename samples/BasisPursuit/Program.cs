@@ -11,7 +11,8 @@ double[] b = a.Apply<double>(sparse);
 
 // The dual of f(x) + g(x) is f*(−u) + g*(u), and mirroring the affine set mirrors its conjugate.
 var primal = Problem.Minimize(Function.AffineSet(a, b)).Plus(Function.L1(), Operator.Identity(Columns));
-var dual = Problem.Minimize(Function.AffineSet(-1 * a, b).Conjugate()).Plus(Function.L1().Conjugate(), Operator.Identity(Columns));
+var dual = Problem.Minimize(Function.AffineSet(-1 * a, b).Conjugate())
+    .Plus(Function.L1().Conjugate(), Operator.Identity(Columns));
 using ProblemSolver<double> first = Start(primal, Method.PrimalForm, Rho), second = Start(primal, Method.MasterForm, Rho),
     third = Start(primal, Method.DualForm, Rho), fourth = Start(primal, Method.PrimalDualForm, Rho),
     mirror = Start(dual, Method.PrimalForm, 1 / Rho);

@@ -18,8 +18,8 @@ var scanner = Operator.Fourier(shape, sampled);
 float[] data = [.. scanner.Apply<float>(complex)
     .Select((value, k) => sampled[k % pixels] ? value + 0.02f * (random.NextSingle() - 0.5f) : 0)];
 
-var image = new float[shape.Length];
-Report report = TotalVariation.Restore<float>(data, image, shape, scanner);
+var image = new float[shape.Length];    // Detail passes for noise among frequencies, so its level is given.
+Report report = TotalVariation.Restore<float>(data, image, shape, scanner, new() { Sigma = 0.02 / Math.Sqrt(12) });
 
 // An operator's vectors are planar, and a restored image has its channels last.
 float[] zeroFilled = scanner.Transpose().Apply<float>(data);

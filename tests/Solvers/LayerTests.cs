@@ -25,7 +25,8 @@ public class LayerTests
             .Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), path: path))];
         var compilation = CSharpCompilation.Create("GpuAdmm.Solvers", [CSharpSyntaxTree.ParseText(Usings), .. files],
             from path in ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator)
-            where !Path.GetFileName(path).StartsWith("GpuAdmm", StringComparison.Ordinal) || path.EndsWith("Kernels.dll", StringComparison.Ordinal)
+            where !Path.GetFileName(path).StartsWith("GpuAdmm", StringComparison.Ordinal)
+                || path.EndsWith("Kernels.dll", StringComparison.Ordinal)
             select MetadataReference.CreateFromFile(path),
             new(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true));
 
@@ -35,7 +36,8 @@ public class LayerTests
                     from name in file.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
                     let symbol = model.GetSymbolInfo(name).Symbol
                     where symbol is { Kind: not SymbolKind.Namespace, DeclaringSyntaxReferences.IsEmpty: false }
-                    select (File: file, Name: $"{name}", Layer: symbol.DeclaringSyntaxReferences.Min(part => Layer(part.SyntaxTree))))
+                    select (File: file, Name: $"{name}",
+                        Layer: symbol.DeclaringSyntaxReferences.Min(part => Layer(part.SyntaxTree))))
             .ToArray();
 
         Assert.All(files, file => Assert.InRange(Layer(file), 0, Order.Length));

@@ -44,9 +44,11 @@ internal sealed record HardCase(JsonElement Json, Regularizer Regularizer, doubl
                 return TotalVariation.Deblur<T>(f, f, frame, PointSpread.FromSamples<double>(Numbers("psf"), kernel),
                     Options<DeblurOptions>() with { Boundary = boundary }, device);
             case "ct":
-                return TotalVariation.Reconstruct<T>(f, u, new(new(side, f.Length / side)), Options<ReconstructOptions>(), device);
+                return TotalVariation.Reconstruct<T>(f, u, new(new(side, f.Length / side)), Options<ReconstructOptions>(),
+                    device);
             default:
-                var map = Operator == "fourier" ? Splitting.Operator.Fourier(shape, [.. Numbers("sampled").Select(kept => kept > 0)])
+                var map =
+                    Operator == "fourier" ? Splitting.Operator.Fourier(shape, [.. Numbers("sampled").Select(kept => kept > 0)])
                     : Splitting.Operator.Downsample(shape, 2);
                 return TotalVariation.Restore<T>(f, u, shape, map, Options<MeasurementOptions>(), device);
         }

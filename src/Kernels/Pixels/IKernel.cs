@@ -31,7 +31,9 @@ internal readonly struct Sums(double first, double second, double third, double 
 
     public double this[int slot] => slot switch { 0 => first, 1 => second, 2 => third, _ => fourth };
 
-    public static Sums operator +(Sums x, Sums y) => new(x[0] + y[0], x[1] + y[1], x[2] + y[2], x[3] + y[3], Math.Max(x.Peak, y.Peak));
+    public static Sums operator +(Sums x, Sums y) =>
+        new(x[0] + y[0], x[1] + y[1], x[2] + y[2], x[3] + y[3], Math.Max(x.Peak, y.Peak));
 
-    public static Sums operator *(Sums x, double factor) => new(x[0] * factor, x[1] * factor, x[2] * factor, x[3] * factor, x.Peak);
+    public static Sums operator *(Sums x, double factor) =>
+        new(x[0] * factor, x[1] * factor, x[2] * factor, x[3] * factor, x.Peak);
 }

@@ -51,7 +51,8 @@ internal static class Algebra
             backend.Run(Grid.Flat(target.Length), new Product<T>(target, x, y));
 
         /// <summary>‖x‖, ‖y‖, ‖x − y‖ and ⟨x, y⟩.</summary>
-        public InnerProducts Compare(Field<T> x, Field<T> y) => Products<T>.Read(backend.Sum(Grid.Flat(x.Length), new Products<T>(x, y)));
+        public InnerProducts Compare(Field<T> x, Field<T> y) =>
+            Products<T>.Read(backend.Sum(Grid.Flat(x.Length), new Products<T>(x, y)));
 
         public double Dot(Field<T> x, Field<T> y) => backend.Compare(x, y).Dot;
 

@@ -23,7 +23,9 @@ public sealed record SolveOptions
     /// </summary>
     public bool DiagonalMajorizer { get; init; }
 
-    /// <summary>The over-relaxation, above 0 and below 2, or up to 2 for Peaceman-Rachford. 1 is none, and null is tuned.</summary>
+    /// <summary>
+    /// The over-relaxation, above 0 and below 2, or up to 2 for Peaceman-Rachford. 1 is none, and null is tuned.
+    /// </summary>
     public double? Relaxation
     {
         get;

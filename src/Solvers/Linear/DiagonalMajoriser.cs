@@ -35,7 +35,7 @@ internal sealed class DiagonalMajoriser<T>(NormalMatrix<T> matrix) : LinearSolve
             return Array.ConvertAll(k.Transpose().Apply<double>(k.Apply<double>(signs)), Math.Abs);
         }
         Require.That(k.Columns <= Factorization<T>.LargestOrder, "options",
-            $"The diagonal majoriser of an operator with entries of both signs needs at most {Factorization<T>.LargestOrder} columns.");
+            $"With entries of both signs, a diagonal majoriser takes at most {Factorization<T>.LargestOrder} columns.");
         var gram = k.TabulateGram();
         return [.. Enumerable.Range(0, k.Columns)
             .Select(i => Enumerable.Range(0, k.Columns).Sum(j => Math.Abs(gram[Math.Max(i, j), Math.Min(i, j)])))];

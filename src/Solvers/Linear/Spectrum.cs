@@ -1,6 +1,8 @@
 namespace GpuAdmm.Splitting;
 
-/// <summary>H, or a matrix near it or above it, as a diagonal matrix in one basis: a weighted sum of the operators' symbols.</summary>
+/// <summary>
+/// H, or a matrix near it or above it, as a diagonal matrix in one basis: a weighted sum of the operators' symbols.
+/// </summary>
 internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly NormalMatrix<T> matrix;

@@ -16,9 +16,9 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
     public BoundModel(ImageModel<T> model, Backend<T> backend)
     {
         (this.model, this.backend, observation) = (model, backend, model.Observation);
-        var (regulariser, grid) = (model.Regulariser, model.Grid);
+        var (regulariser, grid, name) = (model.Regulariser, model.Grid, $"{model.Options.Regularizer}".ToUpperInvariant());
         Require.That(IsFused || regulariser.Variation is not null, "options",
-            $"{model.Options.Regularizer.ToString().ToUpperInvariant()} needs the default algorithm, or under a constraint Bregman operator splitting.");
+            $"{name} needs the default algorithm, or under a constraint Bregman operator splitting.");
         double threshold = regulariser.Variation?.Threshold(
             model.Options, grid, model.Scale, () => 1 / Observation<T>.SpreadPerDeviation) ?? 0;
         // A penalty is a multiplier's size over its term's: w over a typical gradient.
@@ -52,7 +52,8 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
     /// <param name="watch">The caller's hold on the solve.</param>
     public Report Run(SolveOptions limits, Watch watch)
     {
-        var options = model.Method with { Penalty = GivenPenalty, Tolerance = limits.Tolerance, MaxIterations = limits.MaxIterations };
+        var options =
+            model.Method with { Penalty = GivenPenalty, Tolerance = limits.Tolerance, MaxIterations = limits.MaxIterations };
         var progress = watch.Scaled(observation.ObjectiveUnit);
         if (!IsFused)
         {

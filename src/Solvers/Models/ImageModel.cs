@@ -65,14 +65,16 @@ internal sealed record ImageModel<T>(Observation<T> Observation, Shape Shape, Re
     {
         using Ledger<T> ledger = new();
         // Which linear solve another method would choose for K, only real products can tell.
-        var counted = this with { HeadStart = null, Method = Map is null ? Method : new() { Method = Splitting.Method.NearCirculant } };
+        var counted =
+            this with { HeadStart = null, Method = Map is null ? Method : new() { Method = Splitting.Method.NearCirculant } };
         new BoundModel<T>(counted, ledger).Run(new() { MaxIterations = 1 }, new(null, default));
         return ledger.Bytes;
     }
 
     /// <summary>Solves on the device that suits, and brings the result and the report to the caller's units.</summary>
     public Report Solve(Device? device, Span<T> output, Watch watch) =>
-        watch.Run(device, Shape.Length + (Map?.Size ?? 0), CountBytes(), output, (backend, result) => Solve(backend, result, watch));
+        watch.Run(device, Shape.Length + (Map?.Size ?? 0), CountBytes(), output,
+            (backend, result) => Solve(backend, result, watch));
 
     public Report Solve(Backend<T> backend, Span<T> output, Watch watch)
     {

@@ -19,7 +19,8 @@ internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPoi
     private readonly DenoisePlan<T> plan;
     private readonly double sigma;
 
-    public Holdout(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, Variation variation, NoiseSample noise, double sigma)
+    public Holdout(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, Variation variation, NoiseSample noise,
+        double sigma)
     {
         // The crops are joined along their longest axis, which makes the fewest seams.
         Crops crops = ChooseCrops(shape, noise.FlatShare);

@@ -40,7 +40,8 @@ internal static class ModelWeights
     }
 
     /// <summary>For a sinogram in the caller's layout, whose columns are smooth however few the views.</summary>
-    public static WeightChoice ForSinogram<T>(Observation<T> observation, RestoreOptions options, Variation variation, Shape slice)
+    public static WeightChoice ForSinogram<T>(Observation<T> observation, RestoreOptions options, Variation variation,
+        Shape slice)
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Choose(observation, options, variation, slice, new(observation, Axis.Y), Math.Sqrt(observation.Shape.Width),
             sigma => 0.28 * Math.Pow(Math.Max(sigma, LeastSinogramNoise), 1.5) * Math.Sqrt(slice.Width),

@@ -48,7 +48,8 @@ internal sealed class Downsampling(Grid fine, Grid coarse) : Operator(coarse.Sam
         void IKernel<T>.Apply<V, S>(ref S site)
         {
             V columns = V.Floor(V.MultiplyAdd(V.Of(perBlock), site.Columns, V.Of(middle)));
-            site.Store(fine, 0, V.Of(share) * site.Gather(coarse, ((long)(site.Slice / z) * height + site.Row / y) * width, columns));
+            site.Store(fine, 0,
+                V.Of(share) * site.Gather(coarse, ((long)(site.Slice / z) * height + site.Row / y) * width, columns));
         }
     }
 }

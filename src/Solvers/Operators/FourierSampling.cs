@@ -1,6 +1,8 @@
 namespace GpuAdmm.Splitting;
 
-/// <summary>The unitary DFT of a complex image, whose two planes are its parts, with the frequencies not sampled set to 0.</summary>
+/// <summary>
+/// The unitary DFT of a complex image, whose two planes are its parts, with the frequencies not sampled set to 0.
+/// </summary>
 internal sealed class FourierSampling(Grid plane, bool[] sampled) : Operator(2 * plane.Sites, 2 * plane.Sites)
 {
     internal override double? Tightness => sampled.Contains(false) ? null : 1;

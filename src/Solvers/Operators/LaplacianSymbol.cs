@@ -8,7 +8,8 @@ internal sealed class LaplacianSymbol<T>(Backend<T> backend, Grid grid, Spacing 
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Field<T> tables = backend.Store([.. Enum.GetValues<Axis>().SelectMany(axis => Enumerable
-        .Range(0, grid.Extent(axis)).Select(k => spacing.Eigenvalue(axis, basis == Basis.Fourier ? 2 * k : k, grid.Extent(axis))))]);
+        .Range(0, grid.Extent(axis))
+            .Select(k => spacing.Eigenvalue(axis, basis == Basis.Fourier ? 2 * k : k, grid.Extent(axis))))]);
 
     /// <summary>Adds a multiple of them to each image of the target.</summary>
     public void AddTo(Field<T> target, double weight)

@@ -25,7 +25,8 @@ public abstract partial class Operator
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(factor);
         int Shrunk(int extent)
         {
-            Require.That(extent == 1 || extent % factor == 0, nameof(factor), $"The shape {shape} is not a multiple of {factor}.");
+            Require.That(extent == 1 || extent % factor == 0, nameof(factor),
+                $"The shape {shape} is not a multiple of {factor}.");
             return Math.Max(extent / factor, 1);
         }
         var fine = Grid.Of(shape).Planes();

@@ -157,7 +157,8 @@ public abstract partial class Operator
     /// Writes the eigenvalues of KᵀK in a basis to a field of zeros. They may be only close: a probe decides whether they serve
     /// as the solve, or merely as its preconditioner. False has them measured.
     /// </summary>
-    internal virtual bool Symbol<T>(Backend<T> backend, Basis basis, Field<T> target) where T : unmanaged, IFloatingPointIeee754<T>
+    internal virtual bool Symbol<T>(Backend<T> backend, Basis basis, Field<T> target)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (basis != Basis.Cosine || Domain?.Planes() is not { } grid || CosineBound(grid) is not { LacksScale: false } bound)
         {

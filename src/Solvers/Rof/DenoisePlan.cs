@@ -76,7 +76,9 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
         return ledger.Bytes + images * key.Shape.Length * Unsafe.SizeOf<T>();
     }
 
-    /// <summary>What to reserve: that, and a staging image for reading the state. Stored blocks were sized by this formula.</summary>
+    /// <summary>
+    /// What to reserve: that, and a staging image for reading the state. Stored blocks were sized by this formula.
+    /// </summary>
     public static long Bytes(Shape shape, Algorithm algorithm)
     {
         int axes = Grid.Of(shape).Axes, state = algorithm == Algorithm.Primal ? axes + 1 : 2 * axes;

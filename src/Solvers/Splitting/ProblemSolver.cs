@@ -91,7 +91,8 @@ public sealed class ProblemSolver<T> : IDisposable where T : unmanaged, IFloatin
             Require.Length(state.Multiplier.Length, term.Map.Source.Rows, nameof(state.Multiplier));
             Require.Finite(state.Multiplier.Span, nameof(state.Multiplier));
             problem.Backend.Upload(state.Multiplier.Span, term.Multiplier);
-            term.Penalty = options is { Penalty: null, StepSize: null } ? Require.NotNegative(state.Penalty, nameof(state.Penalty)) : 0;
+            term.Penalty =
+                options is { Penalty: null, StepSize: null } ? Require.NotNegative(state.Penalty, nameof(state.Penalty)) : 0;
         }
     }
 }

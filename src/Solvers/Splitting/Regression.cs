@@ -65,7 +65,8 @@ public static class Regression
     {
         ArgumentNullException.ThrowIfNull(analysis);
         var misfit = Function.SquaredL2(1, Data(a, b));
-        Require.That(analysis.Columns == a.Columns, nameof(analysis), $"A has {a.Columns} columns, but T has {analysis.Columns}.");
+        Require.That(analysis.Columns == a.Columns, nameof(analysis),
+            $"A has {a.Columns} columns, but T has {analysis.Columns}.");
         var problem = a is Identity ? Problem.Minimize(misfit) : Problem.Minimize(Function.Zero).Plus(misfit, a);
         var report = problem.Plus(Function.L1(weight), analysis).Solve(x, options, device, progress, cancellationToken);
         return report with { Weight = weight };

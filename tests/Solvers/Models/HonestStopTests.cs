@@ -16,7 +16,8 @@ public class HonestStopTests
         var converged = solved.Where(each => each.Report.Status == Status.Converged).ToArray();
 
         Assert.InRange(converged.Length, 0.98 * solved.Length, solved.Length);
-        Assert.All(converged, each => Assert.True(Math.Abs(each.Case.Excess(each.Report)) <= 3, $"{each.Case.Name}: {each.Report}"));
+        Assert.All(converged,
+            each => Assert.True(Math.Abs(each.Case.Excess(each.Report)) <= 3, $"{each.Case.Name}: {each.Report}"));
     }
 
     [Theory]
@@ -36,7 +37,8 @@ public class HonestStopTests
     [InlineData(48, 0.99), InlineData(96, 0.99), InlineData(131, 0.95)]
     public void VerySparseInpaintingConverges(int side, double lost)
     {
-        var (random, photo) = (new Random(side), ImageFile.Read(Path.Combine(Paths.Root, "samples", "camera.png")).GetFrame<float>());
+        var (random, photo) =
+            (new Random(side), ImageFile.Read(Path.Combine(Paths.Root, "samples", "camera.png")).GetFrame<float>());
         float[] f = [.. Enumerable.Range(0, side * side).Select(i => photo[(100 + i / side) * 512 + 200 + i % side])];
 
         var report = TotalVariation.Inpaint<float>(f, f, new(side, side), [.. f.Select(_ => random.NextDouble() < lost)]);

@@ -15,7 +15,8 @@ public class MeasurementTests
         const int Height = 7, Width = 10, Pixels = Height * Width;
         double[] x = Noise(2 * Pixels, 1);
         bool[] sampled = [.. Noise(Pixels, 2).Select(v => v > -0.3)];
-        Complex[] spectrum = [.. sampled.Select((kept, k) => !kept ? 0 : Enumerable.Range(0, Pixels).Aggregate(Complex.Zero, (sum, i) =>
+        Complex[] spectrum =
+            [.. sampled.Select((kept, k) => !kept ? 0 : Enumerable.Range(0, Pixels).Aggregate(Complex.Zero, (sum, i) =>
             sum + new Complex(x[i], x[Pixels + i]) * Complex.FromPolarCoordinates(1 / Math.Sqrt(Pixels),
                 -Math.Tau * ((double)(k / Width * (i / Width)) / Height + (double)(k % Width * (i % Width)) / Width))))];
 
@@ -67,8 +68,10 @@ public class MeasurementTests
         Assert.Throws<ArgumentException>("sampled", () => Operator.Fourier(new(4, 4) { Channels = 2 }, [true]));
         Assert.Throws<ArgumentException>("factor", () => Operator.Downsample(new(4, 5), 2));
         Assert.Throws<ArgumentException>("rows", () => Operator.Gradient(new(1000, 1000, 1000)));
-        Assert.Throws<ArgumentException>("map", () => TotalVariation.Restore<double>(data, new double[5], new(5), Dense(4, 6, 1)));
-        Assert.Throws<ArgumentException>("data", () => TotalVariation.Restore<double>(data, new double[6], new(6), Dense(5, 6, 1)));
+        Assert.Throws<ArgumentException>("map",
+            () => TotalVariation.Restore<double>(data, new double[5], new(5), Dense(4, 6, 1)));
+        Assert.Throws<ArgumentException>("data",
+            () => TotalVariation.Restore<double>(data, new double[6], new(6), Dense(5, 6, 1)));
         Assert.Throws<ArgumentException>("map", () =>
             TotalVariation.Restore<double>(data, new double[6], new(6), Dense(4, 6, 1), new() { Noise = GpuAdmm.Noise.Poisson }));
     }

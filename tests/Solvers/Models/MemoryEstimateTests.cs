@@ -49,7 +49,8 @@ public class MemoryEstimateTests
     public void DeblurringTenMegapixelsTakesAtMost80BytesASample()
     {
         Shape shape = new(2736, 3648) { Channels = 3 };
-        foreach (var (picture, psf) in new[] { (shape, PointSpread.Gaussian(2)), (shape with { Channels = 1 }, PointSpread.Gaussian(2)),
+        foreach (var (picture, psf) in new[] { (shape, PointSpread.Gaussian(2)),
+            (shape with { Channels = 1 }, PointSpread.Gaussian(2)),
             (shape, PointSpread.Motion(15, 30)), (shape, PointSpread.Disk(12)) })
         {
             Assert.InRange((double)MemoryEstimate.Deblur<float>(picture, psf) / picture.Length, 40, 80);
@@ -98,5 +99,6 @@ public class MemoryEstimateTests
 
     private static (Shape, Func<long>, Action<float[], float[]>) Restore(Shape shape, Operator map) =>
         (shape, () => MemoryEstimate.Restore<float>(shape, map),
-            (f, u) => TotalVariation.Restore<float>(f.AsSpan(0, map.Rows), u, shape, map, Brief(new MeasurementOptions()), OneCore));
+            (f, u) =>
+                TotalVariation.Restore<float>(f.AsSpan(0, map.Rows), u, shape, map, Brief(new MeasurementOptions()), OneCore));
 }

@@ -79,7 +79,8 @@ public class ProblemSolverTests
         Assert.Throws<ObjectDisposedException>(solver.Step);
         Assert.Throws<ArgumentException>("x", () => Sparse.Start<double>([1]));
         Assert.Throws<ArgumentException>("start", () => Sparse.Resume(state with { Terms = [state.Terms[0]] }));
-        Assert.Throws<ArgumentException>("Multiplier", () => Sparse.Resume(state with { Terms = [state.Terms[0], state.Terms[0]] }));
+        Assert.Throws<ArgumentException>("Multiplier",
+            () => Sparse.Resume(state with { Terms = [state.Terms[0], state.Terms[0]] }));
         Assert.Throws<ArgumentException>("options", () => Sparse.Start<double>(Zeros, new() { DiagonalMajorizer = true }));
     }
 }

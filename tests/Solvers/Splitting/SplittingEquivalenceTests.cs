@@ -91,7 +91,8 @@ public class SplittingEquivalenceTests
         double[] RowSums(Operator map) =>
             [.. Start.Select((_, i) => map.Back(map.Of([.. Start.Select((_, j) => i == j ? 1.0 : 0)])).Sum(Math.Abs))];
         double[] d = diagonal ? Sum(1, RowSums(a), Rho, RowSums(K)) : [.. Start.Select(_ => 40.0)], x = Start, z = new double[9];
-        using var lalm = new Stepper(Problem.Minimize(Function.Zero).Plus(Function.SquaredL2(1, data), a).Plus(Function.L1(0.2), K),
+        using var lalm =
+            new Stepper(Problem.Minimize(Function.Zero).Plus(Function.SquaredL2(1, data), a).Plus(Function.L1(0.2), K),
             Start, new SolveOptions
             {
                 Method = Method.Linearized,

@@ -13,7 +13,8 @@ internal static class Deblurring
         Observation<T> observation, PointSpread psf, DeblurOptions options, CancellationToken cancellation = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var (shape, stencil, reflect) = (observation.Shape, Stencil.Of(psf.Samples, psf.Shape), options.Boundary == Boundary.Reflect);
+        var (shape, stencil, reflect) =
+            (observation.Shape, Stencil.Of(psf.Samples, psf.Shape), options.Boundary == Boundary.Reflect);
         Require.That((stencil.Depth == 1 || shape.Rank == 3) && (stencil.Height == 1 || shape.Rank > 1), nameof(psf),
             $"The point-spread function of {psf.Shape} has more axes than the image of {shape}.");
         Require.That(options.Noise != Noise.Poisson || stencil.Weights.Min() >= 0, nameof(psf),
@@ -30,7 +31,8 @@ internal static class Deblurring
             Map = reflect ? new ReflectedConvolution(whole, stencil) { Cancellation = cancellation }
                 : new ValidConvolution(whole, stencil) { Cancellation = cancellation },
             Gain = gain,
-            Start = (backend, _) => (reflect ? new Identity(shape.Length) : (Operator)new Mirror(frame, stencil)).Bind(backend).Apply,
+            Start = (backend, _) =>
+                (reflect ? new Identity(shape.Length) : (Operator)new Mirror(frame, stencil)).Bind(backend).Apply,
             // Then the cosine transform solves (KᵀK + ρDᵀD)u = b exactly, and the data term needs no splitting.
             FoldsData = reflect && stencil.IsSymmetric && observation is { Fit: Fit.Gaussian, IsWeighted: false },
             Frame = reflect ? null : (frame, new(frame, whole, stencil.Lead.X, stencil.Lead.Y, stencil.Lead.Z)),

@@ -13,7 +13,8 @@ internal static class ModelDenoising
     {
         var (shape, device) = (plan.Key.Shape, plan.Key.Device);
         var (weight, noise) =
-            options.Weight is { } given ? new(given, null) : AutoWeight.Choose(input, shape, options, plan.Key.Variation, cancellation);
+            options.Weight is { } given
+                ? new(given, null) : AutoWeight.Choose(input, shape, options, plan.Key.Variation, cancellation);
         weight *= options.Weight is null ? RofTerms<T>.Typical(options.PixelWeights.Span) : 1;
         var report = plan.Start(input, weight, options) ? plan.Solve(options, progress, cancellation) : null;
         if (report is not null)

@@ -4,7 +4,9 @@ namespace GpuAdmm;
 
 public static partial class TotalVariation
 {
-    /// <summary>Restores an image from noisy data through any operator K. By default it minimises ½‖Ku − f‖² + weight·TV(u).</summary>
+    /// <summary>
+    /// Restores an image from noisy data through any operator K. By default it minimises ½‖Ku − f‖² + weight·TV(u).
+    /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="data">The values f, one for each row of the operator.</param>
     /// <param name="image">Receives the result, channels last.</param>
@@ -46,7 +48,9 @@ public static partial class TotalVariation
         return new(observation, shape, options, new(1, null)) { Map = map.Scale(1 / gain), Gain = gain };
     }
 
-    /// <summary>What K makes of white noise of variance 1. Photons also need K to keep a sparse, positive image positive.</summary>
+    /// <summary>
+    /// What K makes of white noise of variance 1. Photons also need K to keep a sparse, positive image positive.
+    /// </summary>
     private static double[] Response(Operator map, Noise noise)
     {
         var random = new Random(1);

@@ -15,17 +15,20 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         var observation = Observation<T>.Of(sinogram, beam.SinogramShape, options, centre: false);
         (this.beam, views, weights) = (beam, beam.ByViews(sinogram), beam.ByViews<T>(observation.Weights));
         model = State(Blank(beam, options), beam, options)
-            with { Weight = ModelWeights.ForSinogram(observation, options, options.NearestVariation, ImageOf(beam)) };
+            with
+        { Weight = ModelWeights.ForSinogram(observation, options, options.NearestVariation, ImageOf(beam)) };
     }
 
     /// <summary>One slice's model without its data.</summary>
-    public static ImageModel<T> Outline(ParallelBeam beam, ReconstructOptions options) => State(Blank(beam, options), beam, options);
+    public static ImageModel<T> Outline(ParallelBeam beam, ReconstructOptions options) =>
+        State(Blank(beam, options), beam, options);
 
     public Report Solve(Device? device, Span<T> output, Watch watch)
     {
         long bytes = Outline(beam, (ReconstructOptions)model.Options).CountBytes();
         // Every view visits every pixel.
-        return watch.Timed(Placement.Run<T, Span<T>>(device, beam.ImageShape.Length * beam.Views / 8, bytes, output, (chosen, result) =>
+        return watch.Timed(
+            Placement.Run<T, Span<T>>(device, beam.ImageShape.Length * beam.Views / 8, bytes, output, (chosen, result) =>
         {
             int slices = beam.ImageShape.Depth, length = (int)model.Shape.Length;
             var (image, reports) = (new T[result.Length], new List<Report>());
@@ -41,7 +44,11 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
             {
                 image.CopyTo(result);
             }
-            return worst with { Iterations = reports.Max(each => each.Iterations), Objective = reports.Sum(each => each.Objective) };
+            return worst with
+            {
+                Iterations = reports.Max(each => each.Iterations),
+                Objective = reports.Sum(each => each.Objective)
+            };
         }));
     }
 

@@ -25,7 +25,8 @@ internal static class BlurSpectrum
             {
                 cancellation.ThrowIfCancellationRequested();
                 Array.Clear(row);
-                foreach (var (slice, wave) in Waves(stencil.Height, y, grid.Height).SelectMany(wave => slices.Select(s => (s, wave))))
+                foreach (var (slice, wave) in Waves(stencil.Height, y, grid.Height)
+                    .SelectMany(wave => slices.Select(s => (s, wave))))
                 {
                     TensorPrimitives.MultiplyAdd(Combine(slice, wave, part), part, row, row);
                 }
@@ -44,7 +45,8 @@ internal static class BlurSpectrum
             double[] wave = Wave(stencil.Width, k, frequencies, phase);
             for (int row = 0; row < stencil.Height * stencil.Depth; row++)
             {
-                series[row * frequencies + k] = TensorPrimitives.Dot<double>(stencil.Weights.AsSpan(row * wave.Length, wave.Length), wave);
+                series[row * frequencies + k] =
+                    TensorPrimitives.Dot<double>(stencil.Weights.AsSpan(row * wave.Length, wave.Length), wave);
             }
         }
         return series;

@@ -21,7 +21,8 @@ public abstract partial class Operator
     public static Operator ValidConvolution(Shape shape, ReadOnlySpan<double> kernel, Shape kernelShape)
     {
         var stencil = StencilFor(shape, kernel, kernelShape);
-        Require.That(stencil.Width <= shape.Width && stencil.Height <= shape.Height && stencil.Depth <= shape.Depth, nameof(kernel),
+        Require.That(
+            stencil.Width <= shape.Width && stencil.Height <= shape.Height && stencil.Depth <= shape.Depth, nameof(kernel),
             $"The kernel of {kernelShape} does not fit inside the image of {shape}.");
         return ForSpans(new ValidConvolution(Grid.Of(shape), stencil));
     }

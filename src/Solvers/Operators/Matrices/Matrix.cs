@@ -10,7 +10,8 @@ internal sealed class Matrix
 
     public Matrix(int rows, int columns)
     {
-        long pitch = (columns + Lanes - 1L) / Lanes * Lanes, length = (rows + MatrixTile.Size - 1L) / MatrixTile.Size * MatrixTile.Size * pitch;
+        long pitch = (columns + Lanes - 1L) / Lanes * Lanes,
+            length = (rows + MatrixTile.Size - 1L) / MatrixTile.Size * MatrixTile.Size * pitch;
         Require.That(length <= Array.MaxLength, nameof(rows), $"A dense matrix of {rows} by {columns} is too large.");
         (Rows, Columns, Pitch, Values) = (rows, columns, (int)pitch, new double[length]);
     }

@@ -29,7 +29,8 @@ internal unsafe struct MatrixTile
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private static MatrixTile Dots<V>(double* x, nint xPitch, double* y, nint yPitch, int length) where V : unmanaged, ISimd<double, V>
+    private static MatrixTile Dots<V>(double* x, nint xPitch, double* y, nint yPitch, int length)
+        where V : unmanaged, ISimd<double, V>
     {
         Row<V> r0 = default, r1 = default, r2 = default, r3 = default;
         for (double* end = x + length; x < end; x += V.Count, y += V.Count)

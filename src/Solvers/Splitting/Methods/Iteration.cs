@@ -15,7 +15,9 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
 
     public int Steps { get; private set; }
 
-    /// <summary>What runs. Yan and Yin's Algorithms 1 to 5 become their equation (14) where the x-step cannot take f in.</summary>
+    /// <summary>
+    /// What runs. Yan and Yin's Algorithms 1 to 5 become their equation (14) where the x-step cannot take f in.
+    /// </summary>
     public Method Method => options.Method is >= Method.PrimalForm and <= Method.SwappedForm && Terms.Contains(problem.F)
         ? Method.ThreeSubproblems : options.Method;
 

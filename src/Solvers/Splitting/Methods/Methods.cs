@@ -43,7 +43,8 @@ internal static class Methods
         Require.That(!IsEmpty(problem), nameof(problem), $"The constraints contradict each other, so there is nothing to step.");
         if (options.Method == Method.Auto)
         {
-            options = options with { Method = IsPolyhedral(problem) && options.Relaxation is null ? Method.Halpern : Method.Admm };
+            options =
+                options with { Method = IsPolyhedral(problem) && options.Relaxation is null ? Method.Halpern : Method.Admm };
         }
         return options.Method switch
         {

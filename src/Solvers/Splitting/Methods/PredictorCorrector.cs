@@ -21,7 +21,8 @@ internal sealed class PredictorCorrector<T> : Iteration<T> where T : unmanaged, 
         if (options.StepSize is { } step)
         {
             Array.ForEach(Terms, term => term.Penalty = options.Penalty ?? step);
-            RequireStep(step, 1 / (Stiffness + Terms.Select(term => term.Penalty).DefaultIfEmpty().Max()), nameof(options.StepSize),
+            RequireStep(step, 1 / (Stiffness + Terms.Select(term => term.Penalty).DefaultIfEmpty().Max()),
+                nameof(options.StepSize),
                 "1 / (penalty + sum of penalty * norm^2)");
         }
         ChoosePenalties();

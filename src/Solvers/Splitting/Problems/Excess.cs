@@ -42,7 +42,8 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     public Excess(NearCirculant<T> method, Grid grid, SolveOptions options)
     {
-        (this.method, problem, backend, this.grid, this.options) = (method, method.Problem, method.Problem.Backend, grid, options);
+        (this.method, problem, backend, this.grid, this.options) =
+            (method, method.Problem, method.Problem.Backend, grid, options);
         method.Travelled = way =>
         {
             (travelled, isNewWindow) = (Norms(way), true);
@@ -92,7 +93,9 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
         return new(objective, (gaps + ofResidual) / Math.Max(objective, LeastObjective), IsGap: false, Advice(ofResidual, gaps));
     }
 
-    /// <summary>‖r‖ times the way that x came in the last window; and more, if that shrinks slowly from window to window.</summary>
+    /// <summary>
+    /// ‖r‖ times the way that x came in the last window; and more, if that shrinks slowly from window to window.
+    /// </summary>
     private double Drift(Field<T> r)
     {
         var (image, others) = Norms(r);

@@ -7,7 +7,8 @@ namespace GpuAdmm.Splitting;
 internal sealed class Optimality<T>(Composite<T> problem) where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Backend<T> backend = problem.Backend;
-    private readonly Field<T> rows = problem.Backend.Allocate(problem.Terms.Append(problem.F).Max(term => term.Map.Source.Outputs));
+    private readonly Field<T> rows =
+        problem.Backend.Allocate(problem.Terms.Append(problem.F).Max(term => term.Map.Source.Outputs));
     private readonly Field<T> force = problem.Backend.Allocate(problem.X.Length);
     private readonly Dictionary<Term<T>, Field<T>> outside = [];
     private double firstSize, lastPrimal = double.PositiveInfinity;
