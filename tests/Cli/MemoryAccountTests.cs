@@ -43,7 +43,7 @@ public class MemoryAccountTests : CommandTest
         file.AsSpan(file.AsSpan().IndexOf("IDAT"u8) + 4, 100).Fill(0xFF);
         File.WriteAllBytes(Folder["bad.png"], file);
 
-        Assert.Matches(@"needs (about|at least) \d+[KM]B", Run($"{command} --memory 1MB").Expect(1).Messages);
+        Assert.Matches(@"needs about \d+[KM]B", Run($"{command} --memory 1MB").Expect(1).Messages);
         Assert.Contains("damaged", Run(command).Expect(1).Messages);
     }
 
@@ -65,7 +65,7 @@ public class MemoryAccountTests : CommandTest
         long before = GC.GetAllocatedBytesForCurrentThread();
         string messages = Run("deblur ~/in.png -o ~/out.png --psf gaussian:900 --memory 100MB").Expect(1).Messages;
 
-        Assert.Contains("needs at least", messages);
+        Assert.Contains("needs about", messages);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 20 << 20);
     }
 

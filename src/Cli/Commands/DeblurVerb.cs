@@ -31,29 +31,16 @@ internal sealed class DeblurModel : Model<DeblurOptions>
 
     public override string Suspect => "that --psf is the blur of this input";
 
-    /// <summary>The solver's share depends on the kernel, so a wide one is made only if the job could fit without that.</summary>
-    public override Footprint FootprintOf<T>(RasterInfo source, long room)
+    public override Footprint FootprintOf<T>(RasterInfo source)
     {
         Shape shape = source.Shape;
-        Footprint With(Shape solved, PointSpread psf) =>
-            kernel.FootprintFor(shape.Rank) + Solving<T>(source, MemoryEstimate.Deblur<T>(solved, psf, Outline), shape.Length);
-
-        return kernel.WideExtents(shape.Rank) is { } extents
-            && With(Unknowns(shape, extents), PointSpread.FromSamples<double>([1], new(1))) is var least && least.Peak > room
-            ? least with { IsLowerBound = true }
-            : With(shape, kernel.For(shape.Rank));
+        long solver = kernel.WideExtents(shape.Rank) is { } extents
+            ? MemoryEstimate.DeblurByFft<T>(shape, extents, Outline)
+            : MemoryEstimate.Deblur<T>(shape, kernel.For(shape.Rank), Outline);
+        return kernel.FootprintFor(shape.Rank) + Solving<T>(source, solver, shape.Length);
     }
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Deblur<T>(
         frame.Input, frame.Output, frame.Source.Shape, kernel.For(frame.Source.Shape.Rank), OptionsFor(frame.Source, frame.Index),
         frame.Slot.Device, frame.Progress, frame.Cancellation);
-
-    /// <summary>What the blur saw beyond the frame is solved for too, unless it is a reflection.</summary>
-    private Shape Unknowns(Shape image, Shape extents)
-    {
-        var (depth, height, width) =
-            (image.Depth + extents.Depth - 1, image.Height + extents.Height - 1, image.Width + extents.Width - 1);
-        Shape grown = image.Rank == 3 ? new(depth, height, width) : image.Rank == 2 ? new(height, width) : new(width);
-        return Options.Boundary == GpuAdmm.Boundary.Reflect ? image : grown with { Channels = image.Channels };
-    }
 }

@@ -30,7 +30,7 @@ internal sealed class DenoiseModel(Arguments arguments, MemoryBudget budget)
         Relaxation = new("--relaxation", "FACTOR", "Over-relaxation, between 0 and 2; 1 switches it off [default: tuned]");
 
     /// <summary>Plain denoising converts each frame into the solver's own memory.</summary>
-    public override Footprint FootprintOf<T>(RasterInfo source, long room) =>
+    public override Footprint FootprintOf<T>(RasterInfo source) =>
         Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline), CanSplit ? 0 : source.Shape.Length);
 
     public override Report Solve<T>(Frame<T> frame)

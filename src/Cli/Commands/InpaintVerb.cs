@@ -56,7 +56,7 @@ internal sealed class InpaintModel : Model<InpaintOptions>
         return target;
     }
 
-    public override Footprint FootprintOf<T>(RasterInfo source, long room)
+    public override Footprint FootprintOf<T>(RasterInfo source)
     {
         Shape shape = source.Shape;
         long mask = fromAlpha || file is not null ? shape.Pixels : (sizeof(float) + sizeof(bool)) * shape.Length;

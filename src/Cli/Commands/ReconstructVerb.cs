@@ -44,7 +44,7 @@ internal sealed class ReconstructModel(Arguments arguments, MemoryBudget budget)
     public override Raster Target(Raster source, SampleType? type) =>
         source.WithShape(Beam(source.Shape).ImageShape, DescribeTarget(source.Info, type).SampleType);
 
-    public override Footprint FootprintOf<T>(RasterInfo source, long room)
+    public override Footprint FootprintOf<T>(RasterInfo source)
     {
         ParallelBeam beam = Beam(source.Shape);
         return Solving<T>(source, MemoryEstimate.Reconstruct<T>(beam, Outline), source.Shape.Length + beam.ImageShape.Length);

@@ -10,13 +10,9 @@ internal readonly record struct Footprint(long Kept, long Passing)
     /// <summary>From this size on, the memory that a collection gives back is worth its few milliseconds.</summary>
     private const long WorthCollecting = 128 << 20;
 
-    /// <summary>Whether the true figure is higher, and finding it would itself exceed the budget.</summary>
-    public bool IsLowerBound { get; init; }
-
     public long Peak => Kept + Passing;
 
-    public static Footprint operator +(Footprint a, Footprint b) =>
-        new(a.Kept + b.Kept, Math.Max(a.Passing, b.Passing)) { IsLowerBound = a.IsLowerBound || b.IsLowerBound };
+    public static Footprint operator +(Footprint a, Footprint b) => new(a.Kept + b.Kept, Math.Max(a.Passing, b.Passing));
 
     public static Footprint OfLoading(RasterReader reader) => new(reader.Info.Bytes, reader.LoadingBytes - reader.Info.Bytes);
 

@@ -30,7 +30,7 @@ internal sealed class MemoryBudget(long? given, int shares = 1)
     public string Describe(Footprint need, Shape shape, string whyWhole)
     {
         int jobs = given is null ? 1 : shares;
-        return $"{whyWhole}, and {shape} then needs {(need.IsLowerBound ? "at least" : "about")} "
+        return $"{whyWhole}, and {shape} then needs about "
             + $"{Size((double)need.Peak * jobs, Math.Ceiling)} of memory{(jobs > 1 ? $" on {Text.Of(jobs)} devices" : "")}";
     }
 

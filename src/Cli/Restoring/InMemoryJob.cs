@@ -30,7 +30,7 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
         Need = Footprint.OfLoading(input) + new Footprint(separate?.Bytes ?? 0, 0) + (reference?.Footprint ?? default)
             + (settings.Preview is null ? default : Preview.FootprintOf(target.Shape))
             + new Footprint(0, new WritePlan(assignment.Job.Output, target).WorkingBytes);
-        Need += model.FootprintOf<T>(source, room: budget.Bytes - Need.Kept);
+        Need += model.FootprintOf<T>(source);
     }
 
     public Footprint Need { get; }

@@ -24,9 +24,8 @@ internal abstract class Model
 
     /// <summary>The memory of the model's own files, and of solving a frame.</summary>
     /// <param name="source">The input's header.</param>
-    /// <param name="room">The bytes that are left, which finding the figure must not exceed.</param>
     /// <exception cref="ArgumentException">The source does not suit the model.</exception>
-    public abstract Footprint FootprintOf<T>(RasterInfo source, long room) where T : unmanaged, IFloatingPointIeee754<T>;
+    public abstract Footprint FootprintOf<T>(RasterInfo source) where T : unmanaged, IFloatingPointIeee754<T>;
 
     /// <summary>Decodes the model's own files, once a job is known to fit.</summary>
     public abstract void Load();

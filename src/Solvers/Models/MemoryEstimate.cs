@@ -22,9 +22,15 @@ public static class MemoryEstimate
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(psf);
-        Require.NotEmpty(shape);
-        options = (options ?? new()) with { Weight = 1 };
-        return Of(Deblurring.State(Observation<T>.Blank(shape, options), psf, options)) + Deblurring.KernelBytes(psf);
+        return Deblur<T>(shape, Stencil.Of(psf.Samples, psf.Shape), psf.Shape, options);
+    }
+
+    /// <summary>The same from a kernel's extents alone, for one so large that it goes through the FFT.</summary>
+    public static long DeblurByFft<T>(Shape shape, Shape psf, DeblurOptions? options = null)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Require.NotEmpty(psf);
+        return Deblur<T>(shape, Stencil.Blank(psf), psf, options) + psf.Length * Unsafe.SizeOf<T>();
     }
 
     /// <summary>For <see cref="TotalVariation.Inpaint"/>.</summary>
@@ -56,6 +62,16 @@ public static class MemoryEstimate
         Require.Length(map.Columns, shape.Length, nameof(map));
         options ??= new();
         return Of(new ImageModel<T>(Observation<T>.Blank(new(map.Rows), options), shape, options, new(1, null)) { Map = map });
+    }
+
+    private static long Deblur<T>(Shape shape, Stencil stencil, Shape psf, DeblurOptions? options)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Require.NotEmpty(shape);
+        options = (options ?? new()) with { Weight = 1 };
+        // On the host: the stencil, its scaled copy, and two series for each of its rows.
+        long host = 2 * sizeof(double) * (psf.Length + psf.Length / psf.Width * (shape.Width + psf.Width));
+        return Of(Deblurring.State(Observation<T>.Blank(shape, options), stencil, psf, options)) + host;
     }
 
     private static long Of<T>(ImageModel<T> model) where T : unmanaged, IFloatingPointIeee754<T> =>

@@ -58,6 +58,15 @@ public class MemoryEstimateTests
     }
 
     [Theory]
+    [InlineData(Boundary.Unknown), InlineData(Boundary.Reflect)]
+    public void AWideKernelsExtentsAreEnough(Boundary boundary)
+    {
+        var (psf, options) = (PointSpread.Gaussian(8, rank: 3), new DeblurOptions { Boundary = boundary });
+        Assert.Equal(MemoryEstimate.Deblur<float>(Volume, psf, options),
+            MemoryEstimate.DeblurByFft<float>(Volume, psf.Shape, options), 8.0);
+    }
+
+    [Theory]
     [InlineData(1000), InlineData(3001)]
     public void ShapesBeyondAnArrayAreCountedToo(int side)
     {

@@ -6,17 +6,13 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal static class Deblurring
 {
-    /// <summary>The stencil is copied about this many times, to reverse, scale and factor it.</summary>
-    public static long KernelBytes(PointSpread psf) => 3 * sizeof(double) * psf.Shape.Length;
-
     public static ImageModel<T> State<T>(
-        Observation<T> observation, PointSpread psf, DeblurOptions options, CancellationToken cancellation = default)
+        Observation<T> observation, Stencil stencil, Shape psf, DeblurOptions options, CancellationToken cancellation = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var (shape, stencil, reflect) =
-            (observation.Shape, Stencil.Of(psf.Samples, psf.Shape), options.Boundary == Boundary.Reflect);
+        var (shape, reflect) = (observation.Shape, options.Boundary == Boundary.Reflect);
         Require.That((stencil.Depth == 1 || shape.Rank == 3) && (stencil.Height == 1 || shape.Rank > 1), nameof(psf),
-            $"The point-spread function of {psf.Shape} has more axes than the image of {shape}.");
+            $"The point-spread function of {psf} has more axes than the image of {shape}.");
         Require.That(options.Noise != Noise.Poisson || stencil.Weights.Min() >= 0, nameof(psf),
             $"With Poisson noise the point-spread function cannot have negative samples.");
         double gain = stencil.Weights.Sum();

@@ -22,7 +22,8 @@ public static partial class TotalVariation
         Require.Fits<T>(output, shape);
         (options ??= new()).Validate(shape);
         var watch = new Watch(progress, cancellationToken);
-        return Deblurring.State(Observation<T>.Of(input, shape, options), psf, options, cancellationToken)
+        var stencil = Stencil.Of(psf.Samples, psf.Shape);
+        return Deblurring.State(Observation<T>.Of(input, shape, options), stencil, psf.Shape, options, cancellationToken)
             .Solve(device, output, watch);
     }
 }

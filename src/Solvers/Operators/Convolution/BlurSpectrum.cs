@@ -17,10 +17,15 @@ internal static class BlurSpectrum
         // The mean of |ĥ|² over the mirror images is the sum of the squares of the cosine and sine parts of ĥ.
         double[][] alongX = [.. Enumerable.Range(0, 2).Select(phase => SeriesOfRows(stencil, grid.Width, phase, cancellation))
             .Where(series => TensorPrimitives.Norm<double>(series) > 1e-12 * TensorPrimitives.Norm<double>(stencil.Weights))];
+        double[][] slices = [.. Enumerable.Range(0, alongX.Length * Math.Min(stencil.Depth, 2))
+            .Select(_ => new double[stencil.Height * grid.Width])];
         for (int z = 0; z < grid.Depth; z++)
         {
-            double[][] slices = [.. alongX.SelectMany(series => Waves(stencil.Depth, z, grid.Depth)
-                .Select(wave => Combine(series, wave, new double[stencil.Height * grid.Width])))];
+            var pairs = alongX.SelectMany(series => Waves(stencil.Depth, z, grid.Depth).Select(wave => (series, wave)));
+            foreach (var ((series, wave), slice) in pairs.Zip(slices))
+            {
+                Combine(series, wave, slice);
+            }
             for (int y = 0; y < grid.Height; y++)
             {
                 cancellation.ThrowIfCancellationRequested();

@@ -20,7 +20,7 @@ internal sealed class ValidConvolution(Grid grid, Stencil stencil, int mostTaps 
         // Slices that the stencil does not span need no transform across them.
         var input = grid.Planes();
         input = stencil.Depth > 1 ? input : input with { Depth = 1, Batch = input.Batch * input.Depth };
-        return stencil.Factors().Sum(factor => factor.Taps) <= mostTaps
+        return !stencil.IsBlank && stencil.Factors().Sum(factor => factor.Taps) <= mostTaps
             ? new DirectConvolution<T>(this, backend, input, stencil)
             : new FourierConvolution<T>(this, backend, input, stencil);
     }

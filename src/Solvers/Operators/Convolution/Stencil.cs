@@ -11,7 +11,12 @@ internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int 
 
     /// <summary>Convolution is correlation with the kernel reversed.</summary>
     public static Stencil Of(ReadOnlySpan<double> kernel, Shape shape) =>
-        new Stencil(kernel.ToArray(), shape.Width, shape.Height, shape.Depth).Reversed();
+        new(Backwards(kernel), shape.Width, shape.Height, shape.Depth);
+
+    /// <summary>One that has only its extents, for counting the memory of a convolution by the FFT.</summary>
+    public static Stencil Blank(Shape shape) => new([1], shape.Width, shape.Height, shape.Depth);
+
+    public bool IsBlank => Weights.Length < (long)Width * Height * Depth;
 
     /// <summary>The samples that an output reads before its own place, along each axis.</summary>
     public (int X, int Y, int Z) Lead => ((Width - 1) / 2, (Height - 1) / 2, (Depth - 1) / 2);
@@ -19,7 +24,7 @@ internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int 
     public int Taps => Weights.Count(weight => weight != 0);
 
     /// <summary>Whether, with mirrored borders, the cosine transform diagonalises it.</summary>
-    public bool IsSymmetric => Centred().Symmetries == 8;
+    public bool IsSymmetric => !IsBlank && Centred().Symmetries == 8;
 
     /// <summary>How many of the eight ways to mirror the axes leave it as it is.</summary>
     public int Symmetries => Enumerable.Range(0, 8).Count(flips => Matches((x, y, z) => this[
@@ -28,13 +33,17 @@ internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int 
     public double this[int x, int y, int z] => x < Width && y < Height && z < Depth && Math.Min(x, Math.Min(y, z)) >= 0
         ? Weights[(z * Height + y) * Width + x] : 0;
 
-    public Stencil Reversed() => this with { Weights = [.. Enumerable.Reverse(Weights)] };
+    public Stencil Reversed() => this with { Weights = Backwards(Weights) };
 
     public Stencil Scaled(double factor) => this with { Weights = Array.ConvertAll(Weights, weight => weight * factor) };
 
     /// <summary>The same blur with odd extents, so that its centre is its middle.</summary>
     public Stencil Centred()
     {
+        if (IsBlank || (Width & Height & Depth & 1) == 1)
+        {
+            return this;
+        }
         var odd = new Stencil(new double[(Width | 1) * (Height | 1) * (Depth | 1)], Width | 1, Height | 1, Depth | 1);
         for (int i = 0; i < odd.Weights.Length; i++)
         {
@@ -67,6 +76,13 @@ internal sealed record Stencil(double[] Weights, int Width, int Height = 1, int 
 
     public Grid Shrunk(Grid grid) =>
         grid with { Width = grid.Width - Width + 1, Height = grid.Height - Height + 1, Depth = grid.Depth - Depth + 1 };
+
+    private static double[] Backwards(ReadOnlySpan<double> weights)
+    {
+        double[] copy = weights.ToArray();
+        Array.Reverse(copy);
+        return copy;
+    }
 
     private bool Matches(Func<int, int, int, double> other)
     {
