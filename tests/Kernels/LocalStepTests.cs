@@ -17,18 +17,20 @@ public class LocalStepTests
     [Theory, MemberData(nameof(EveryWidth))]
     public void BlockedStepsAreTheNaiveOnes(string device)
     {
+        Device place = Devices.Get(device);
         Shape[] shapes =
         [
             new(2, 2), new(71, 3), new(53, 127), new(101, 37), new(3, 4099) { Channels = 2 }, new(67, 128) { Channels = 3 },
             new(11, 37, 47), new(13, 1, 29), new(3, 41, 18) { Channels = 2 }, new(19, 23) { Channels = 40 },
         ];
-        Assert.All(shapes, shape => AssertNaive<double>(Devices.Get(device), shape, Plain, 1e-12));
-        Assert.All(shapes[2..7], shape => AssertNaive<float>(Devices.Get(device), shape, Plain, 2e-5));
+        Assert.All(shapes, shape => AssertNaive<double>(place, shape, Plain, 1e-12));
+        Assert.All(shapes[2..7], shape => AssertNaive<float>(place, shape, Plain, 2e-5));
     }
 
     [Theory, InlineData("cpu"), InlineData("opencl")]
     public void EveryModelTakesTheNaiveSteps(string device)
     {
+        Device place = Devices.Get(device);
         foreach (var shape in new Shape[] { new(47, 61) { Channels = 2 }, new(5, 19, 23) })
         {
             double[] weights = [.. Samples.Gaussian(shape.Pixels, seed: 2).Select(Math.Exp)];
@@ -40,7 +42,7 @@ public class LocalStepTests
                 spaced with { LowerBound = 0.3, UpperBound = 0.7 },
                 spaced with { Regularizer = Regularizer.Huber, HuberThreshold = 0.05, PixelWeights = weights, UpperBound = 0.7 },
             ];
-            Assert.All(models, options => AssertNaive<double>(Devices.Get(device), shape, options, 1e-12));
+            Assert.All(models, options => AssertNaive<double>(place, shape, options, 1e-12));
         }
     }
 
