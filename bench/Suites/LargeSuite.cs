@@ -110,7 +110,7 @@ internal sealed class LargeSuite() : Suite("large", "A 4 GB volume under --memor
         using var reader = RasterReader.Open(path);
         int width = reader.Info.Width;
         var slice = new float[reader.Info.Height * width];
-        reader.ReadBox<float>(0, new(z, 0, 0, 1, reader.Info.Height, width), slice);
+        reader.ReadBlock<float>(0, new(z, 0, 0, 1, reader.Info.Height, width), slice);
         double error =
             Math.Sqrt(slice.Select((value, i) => Math.Pow(value - Clean(photo, z, i / width, i % width), 2)).Average());
         return error < 0.8 * Sigma ? error : throw new InvalidDataException($"Slice {z} of the result is off by {error}.");

@@ -41,8 +41,8 @@ internal sealed class RasterReader : IDisposable
     public long LoadingBytes => Info.Bytes * (Info.Metadata.Orientation == 1 ? 1 : 2) + Decoder.WorkingBytes
         + (stream is PipeBuffer pipe ? Math.Max(pipe.Held, pipe.HasEnded ? 0 : Info.Bytes) : 0);
 
-    /// <summary>Whether <see cref="ReadBox"/> works, as it does for .npy and TIFF.</summary>
-    public bool CanReadBlockes => decoder is IBoxDecoder;
+    /// <summary>Whether <see cref="ReadBlock"/> works, as it does for .npy and TIFF.</summary>
+    public bool CanReadBlocks => decoder is IBlockDecoder;
 
     private Decoder Decoder => decoder ?? throw new ObjectDisposedException(path);
 
@@ -124,7 +124,7 @@ internal sealed class RasterReader : IDisposable
     /// <summary>
     /// Reads a block of a frame as <see cref="Raster.GetFrame{T}(int)"/> would give it. The file must have no alpha.
     /// </summary>
-    public void ReadBox<T>(int frame, Block block, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
+    public void ReadBlock<T>(int frame, Block block, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (Info.HasAlpha)
         {
@@ -134,16 +134,16 @@ internal sealed class RasterReader : IDisposable
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, bytes / Info.SampleType.Size(), nameof(samples));
         if (SampleTypes.Find<T>() == Info.SampleType)
         {
-            ReadStoredBox(frame, block, System.Runtime.InteropServices.MemoryMarshal.AsBytes(samples));
+            ReadStoredBlock(frame, block, System.Runtime.InteropServices.MemoryMarshal.AsBytes(samples));
             return;
         }
         scratch = scratch.Length < bytes ? new byte[bytes] : scratch;
-        ReadStoredBox(frame, block, scratch.AsSpan(0, bytes));
+        ReadStoredBlock(frame, block, scratch.AsSpan(0, bytes));
         Info.Scale.Decode(scratch.AsSpan(0, bytes), samples);
     }
 
     /// <summary>Reads a block of a frame in its stored type, alpha included.</summary>
-    public void ReadStoredBox(int frame, Block block, Span<byte> stored)
+    public void ReadStoredBlock(int frame, Block block, Span<byte> stored)
     {
         if (!Within(frame, 1, Info.Frames) || !Within(block.Z, block.Depth, Info.Stack.Depth)
             || !Within(block.Y, block.Height, Info.Height) || !Within(block.X, block.Width, Info.Width))
@@ -154,7 +154,7 @@ internal sealed class RasterReader : IDisposable
             stored.Length, (long)block.Depth * block.Height * block.Width * Info.PixelBytes, nameof(stored));
         try
         {
-            (decoder as IBoxDecoder ?? throw new InvalidDataException("only TIFF and .npy files can be read in blocks."))
+            (decoder as IBlockDecoder ?? throw new InvalidDataException("only TIFF and .npy files can be read in blocks."))
                 .Read(frame, block, stored);
         }
         catch (Exception error) when (Explain(path, error) is { } explained)

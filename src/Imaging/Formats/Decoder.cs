@@ -15,7 +15,7 @@ internal abstract class Decoder
 }
 
 /// <summary>A decoder that can read a block without the rest.</summary>
-internal interface IBoxDecoder
+internal interface IBlockDecoder
 {
     void Read(int frame, Block block, Span<byte> stored);
 }

@@ -7,7 +7,7 @@ namespace GpuAdmm.Imaging;
 internal static class FileJob
 {
     public static bool CanStream(RasterReader reader) =>
-        reader is { CanReadBlockes: true, Info: { HasAlpha: false, Metadata.Orientation: 1 } };
+        reader is { CanReadBlocks: true, Info: { HasAlpha: false, Metadata.Orientation: 1 } };
 
     /// <summary>Whether two paths, which need not exist, lie under the same mount point.</summary>
     public static bool ShareDisk(string first, string second)

@@ -31,7 +31,7 @@ internal sealed class StreamedFrames<T>(RasterReader reader) : FrameStore<T> whe
             for (int y = block.Y, end = y + block.Height; y < end; y += rows)
             {
                 Block band = new(z, y, block.X, 1, Math.Min(rows, end - y), block.Width);
-                reader.ReadBox(frame, band, samples[..(band.Height * rowLength)]);
+                reader.ReadBlock(frame, band, samples[..(band.Height * rowLength)]);
                 samples = samples[(band.Height * rowLength)..];
             }
         }

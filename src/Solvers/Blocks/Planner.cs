@@ -17,8 +17,7 @@ internal sealed class Planner<T>(BlockProblem<T> problem, BlockOptions means, Cr
     public Manifest Plan(IReadOnlyDictionary<string, string> settings, CancellationToken cancellation)
     {
         var (sample, shape) = ReadSample(cancellation);
-        var choice = problem.Options.Weight is { } given ? new(given, null)
-            : AutoWeight.Choose<T>(sample, shape, problem.Options, problem.Options.NearestVariation, cancellation);
+        var choice = AutoWeight.Choose<T>(sample, shape, problem.Options, problem.Options.NearestVariation, cancellation);
         double contrast = MeanDifference(sample, shape.Channels);
         double Reach(Axis axis) =>
             choice.Weight > 0 ? Math.Min(ReachPerWeight * choice.Weight / contrast / problem.Spacing[axis], 1e4) : 0;

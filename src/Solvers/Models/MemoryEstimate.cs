@@ -11,7 +11,7 @@ public static class MemoryEstimate
     {
         Require.NotEmpty(shape);
         options ??= new();
-        long local = options.IsFused || options.IsAutomatic
+        long local = options.HasPlan
             ? DenoisePlan<T>.CountBytes(PlanKey.Of(Device.Cpu, shape, options), options.PixelWeights.IsEmpty ? 0 : 1) : 0;
         return options.IsFused ? local : local + (options.IsAutomatic ? HeadStart<T>.Bytes(shape) : 0)
             + Of(ModelDenoising.State(Observation<T>.Blank(shape, options), options, new(1, null)));

@@ -11,11 +11,17 @@ internal static class AutoWeight
     // With fewer samples the estimated risk is less reliable than the guess.
     private const int FewestSamples = 512;
 
-    /// <summary>The weight for denoising with plain total variation. Its cost is bounded, whatever the input's size.</summary>
+    /// <summary>
+    /// The options' weight, or else one for plain total variation. Finding it has a bounded cost, whatever the input's size.
+    /// </summary>
     public static WeightChoice Choose<T>(
         ReadOnlySpan<T> input, Shape shape, RestoreOptions options, Variation variation, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        if (options.Weight is { } given)
+        {
+            return new(given, null);
+        }
         cancellation.ThrowIfCancellationRequested();
         var noise = NoiseSample.Of(input, shape);
         double sigma = options.Sigma ?? noise.Sigma;

@@ -22,8 +22,7 @@ internal static class ModelWeights
                 cancellation);
             return new(weight * observation.Scale * observation.TypicalWeight, sigma * observation.Scale);
         }
-        return Choose(observation, options, variation, observation.Shape, Grain<T>.Of(observation), 1,
-            Direct, Impulses);
+        return Choose(observation, options, variation, observation.Shape, Grain<T>.Of(observation), 1, Direct, Impulses);
     }
 
     /// <summary>For a stencil that sums to ±1, after <paramref name="gain"/> was taken out of it.</summary>

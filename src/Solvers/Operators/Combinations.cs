@@ -66,8 +66,8 @@ internal sealed class Composed(Operator outer, Operator inner) : Operator(outer.
 
     // Exact under a tight operator, and an upper bound under a mask.
     internal override bool Symbol<T>(Backend<T> backend, Basis basis, Field<T> target) =>
-        (outer is Splitting.Diagonal || outer.Tightness is not null) && inner.Scale(outer.NormBound)
-            .Symbol(backend, basis, target);
+        (outer is Splitting.Diagonal || outer.Tightness is not null)
+        && inner.Scale(outer.NormBound).Symbol(backend, basis, target);
 
     internal override CosineBound? CosineBound(Grid grid) => inner.CosineBound(grid)?.Times(outer.NormBound * outer.NormBound);
 

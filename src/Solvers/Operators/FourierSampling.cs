@@ -5,7 +5,7 @@ namespace GpuAdmm.Splitting;
 /// </summary>
 internal sealed class FourierSampling(Grid plane, bool[] sampled) : Operator(2 * plane.Sites, 2 * plane.Sites)
 {
-    internal override double? Tightness => sampled.Contains(false) ? null : 1;
+    internal override double? Tightness { get; } = sampled.Contains(false) ? null : 1;
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {

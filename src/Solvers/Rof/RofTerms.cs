@@ -43,10 +43,11 @@ internal sealed class RofTerms<T>(RofProblem<T> problem) where T : unmanaged, IF
     }
 
     /// <summary>A certificate as the caller sees it.</summary>
-    public Measurement Judge(Certificate certificate, double penaltyFactor = 1) =>
-        Measurement.OfGap(certificate.Objective(Weight), certificate.Gap, penaltyFactor)
-            with
-        { Objective = certificate.Objective(givenWeight) * objectiveUnit };
+    public Measurement Judge(Certificate certificate, double penaltyFactor = 1)
+    {
+        var scaled = Measurement.OfGap(certificate.Objective(Weight), certificate.Gap, penaltyFactor);
+        return scaled with { Objective = certificate.Objective(givenWeight) * objectiveUnit };
+    }
 
     public Report WithBound(Report report) => report with
     {

@@ -41,7 +41,7 @@ public class RowWriterTests
         using var reader = RasterReader.Open("sparse", stream);
         Assert.Equal(info.Shape, reader.Info.Shape);
         var corner = new byte[2 * 2 * 3 * 4];
-        reader.ReadStoredBox(0, new Block(15, 4094, 16381, 2, 2, 3), corner);
+        reader.ReadStoredBlock(0, new Block(15, 4094, 16381, 2, 2, 3), corner);
         Assert.Equal([.. new byte[36], .. last[^12..]], corner);
     }
 

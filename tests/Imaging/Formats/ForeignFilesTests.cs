@@ -141,7 +141,7 @@ public class ForeignFilesTests(ForeignFiles files) : IClassFixture<ForeignFiles>
                 double[] expected =
                     [.. whole.GetFrame<double>(frame).Where((_, at) => Contains(box, shape, at / shape.Channels))];
                 var actual = new double[expected.Length];
-                reader.ReadBox(frame, box, actual.AsSpan());
+                reader.ReadBlock(frame, box, actual.AsSpan());
                 Samples.AssertClose(expected, actual, 0, $"{box} of {name}");
             }
         }

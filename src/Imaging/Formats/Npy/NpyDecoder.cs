@@ -1,7 +1,7 @@
 namespace GpuAdmm.Imaging;
 
 /// <summary>Reads an array, or a block of one, into C order with channels last, whatever order it is stored in.</summary>
-internal sealed class NpyDecoder : Decoder, IBoxDecoder
+internal sealed class NpyDecoder : Decoder, IBlockDecoder
 {
     private const int RunBytes = 1 << 20;
 

@@ -1,7 +1,7 @@
 namespace GpuAdmm.Imaging;
 
 /// <summary>Reads the pages of a TIFF or BigTIFF file, whole or in blocks.</summary>
-internal sealed class TiffDecoder : Decoder, IBoxDecoder, IDisposable
+internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
 {
     private readonly Stream stream;
     private readonly TiffStructure file;

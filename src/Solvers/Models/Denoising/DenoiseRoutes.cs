@@ -19,6 +19,9 @@ internal static class DenoiseRoutes
         /// <summary>Whether the route is left to the solver, and the model is one that local steps take.</summary>
         public bool IsAutomatic => options.LeavesRouteOpen && options.Noise == Noise.Gaussian
             && Regulariser.Of(options.Regularizer).Variation is not null && !options.PixelWeights.Span.Contains(0.0);
+
+        /// <summary>Whether the solve starts in a <see cref="DenoisePlan{T}"/>.</summary>
+        public bool HasPlan => options.IsFused || options.IsAutomatic;
     }
 
     extension(PlanKey)

@@ -17,7 +17,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
     /// <exception cref="DeviceException">The device was named, and is missing or short of memory.</exception>
     public Denoiser(Shape shape, DenoiseOptions? options = null, Device? device = null)
         : this(shape, options, device, cached: false) =>
-        _ = HasPlan ? placement.Attempt(this, static (device, self) => self.PlanOn(device)) : null;
+        _ = Options.HasPlan ? placement.Attempt(this, static (device, self) => self.PlanOn(device)) : null;
 
     internal Denoiser(Shape shape, DenoiseOptions? options, Device? device, bool cached)
     {
@@ -25,7 +25,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         Options.Validate(shape);
         Require.That(shape.Length <= Array.MaxLength, shape.Length, nameof(shape), "small enough for one array");
         placement = Placement.Choose<T>(
-            HasPlan ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
+            Options.HasPlan ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
     }
 
     /// <summary>The shape of every image.</summary>
@@ -37,8 +37,6 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
     internal DenoisePlan<T> Plan => choice is not null && plan is not null ? plan
         : throw (disposed ? new ObjectDisposedException(nameof(Denoiser<>))
             : new InvalidOperationException("There is no state yet: call Start, or Denoise with one of the four algorithms."));
-
-    private bool HasPlan => Options.IsFused || Options.IsAutomatic;
 
     /// <summary>Denoises one image.</summary>
     /// <param name="input">The noisy samples.</param>
@@ -55,7 +53,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         Require.Fits<T>(output, Shape);
         if (!Options.IsFused && start is null)
         {
-            return HasPlan ? placement.Run(new Buffers<T>(input, output), (device, buffers) =>
+            return Options.HasPlan ? placement.Run(new Buffers<T>(input, output), (device, buffers) =>
                     ModelDenoising.Run(PlanOn(device), buffers.Input, buffers.Output, Options, progress, cancellationToken))
                 : ModelDenoising.Run(input, output, Shape, Options, asked, null, progress, cancellationToken);
         }
@@ -192,8 +190,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         (choice, steps) = (null, 0);
         double rho = Options.Penalty ?? start?.Penalty ?? 0;
         T[]? z = start?.Seed(Shape, rho);
-        var chosen = Options.Weight is { } given ? new(given, null)
-            : AutoWeight.Choose(input, Shape, Options, Options.NearestVariation, cancellation);
+        var chosen = AutoWeight.Choose(input, Shape, Options, Options.NearestVariation, cancellation);
         bool unsolved = PlanOn(device).Start(input, chosen.Weight, Options);
         if (start is not null)
         {

@@ -12,9 +12,7 @@ internal static class ModelDenoising
         CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
     {
         var (shape, device) = (plan.Key.Shape, plan.Key.Device);
-        var (weight, noise) =
-            options.Weight is { } given
-                ? new(given, null) : AutoWeight.Choose(input, shape, options, plan.Key.Variation, cancellation);
+        var (weight, noise) = AutoWeight.Choose(input, shape, options, plan.Key.Variation, cancellation);
         weight *= options.Weight is null ? RofTerms<T>.Typical(options.PixelWeights.Span) : 1;
         var report = plan.Start(input, weight, options) ? plan.Solve(options, progress, cancellation) : null;
         if (report is not null)

@@ -14,21 +14,30 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         // The first look is at the caller's own order, so that an error names the right sample.
         var observation = Observation<T>.Of(sinogram, beam.SinogramShape, options, centre: false);
         (this.beam, views, weights) = (beam, beam.ByViews(sinogram), beam.ByViews<T>(observation.Weights));
-        model = State(Blank(beam, options), beam, options)
-            with
-        { Weight = ModelWeights.ForSinogram(observation, options, options.NearestVariation, ImageOf(beam)) };
+        var weight = ModelWeights.ForSinogram(observation, options, options.NearestVariation, ImageOf(beam));
+        model = Outline(beam, options) with { Weight = weight };
     }
 
     /// <summary>One slice's model without its data.</summary>
-    public static ImageModel<T> Outline(ParallelBeam beam, ReconstructOptions options) =>
-        State(Blank(beam, options), beam, options);
+    public static ImageModel<T> Outline(ParallelBeam beam, ReconstructOptions options)
+    {
+        var slice = Observation<T>.Blank(new(beam.Views, beam.Detectors) { Channels = beam.ImageShape.Channels }, options);
+        return new(slice, ImageOf(beam), options, new(1, null))
+        {
+            Map = new Projection(beam, 1.0 / beam.Size),
+            Gain = beam.Size,
+            Start = (_, k) => ((Projector<T>)k).PlanInverse(),
+            IsZero = beam.Circle ? beam.IsOutside : null,
+            Majorise = options.Method == ReconstructionMethod.NearCirculant ? Majoriser.Stated : Majoriser.Flat,
+            FoldsData = options.Method == ReconstructionMethod.Linearized,
+        };
+    }
 
     public Report Solve(Device? device, Span<T> output, Watch watch)
     {
-        long bytes = Outline(beam, (ReconstructOptions)model.Options).CountBytes();
         // Every view visits every pixel.
-        return watch.Timed(
-            Placement.Run<T, Span<T>>(device, beam.ImageShape.Length * beam.Views / 8, bytes, output, (chosen, result) =>
+        long bytes = model.CountBytes(), visits = beam.ImageShape.Length * beam.Views / 8;
+        return watch.Timed(Placement.Run<T, Span<T>>(device, visits, bytes, output, (chosen, result) =>
         {
             int slices = beam.ImageShape.Depth, length = (int)model.Shape.Length;
             var (image, reports) = (new T[result.Length], new List<Report>());
@@ -53,20 +62,6 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
     }
 
     private static Shape ImageOf(ParallelBeam beam) => new(beam.Size, beam.Size) { Channels = beam.ImageShape.Channels };
-
-    private static Observation<T> Blank(ParallelBeam beam, ReconstructOptions options) =>
-        Observation<T>.Blank(new(beam.Views, beam.Detectors) { Channels = beam.ImageShape.Channels }, options);
-
-    private static ImageModel<T> State(Observation<T> slice, ParallelBeam beam, ReconstructOptions options) =>
-        new(slice, ImageOf(beam), options, new(1, null))
-        {
-            Map = new Projection(beam, 1.0 / beam.Size),
-            Gain = beam.Size,
-            Start = (_, k) => ((Projector<T>)k).PlanInverse(),
-            IsZero = beam.Circle ? beam.IsOutside : null,
-            Majorise = options.Method == ReconstructionMethod.NearCirculant ? Majoriser.Stated : Majoriser.Flat,
-            FoldsData = options.Method == ReconstructionMethod.Linearized,
-        };
 
     private Observation<T> Slice(int z)
     {

@@ -7,8 +7,6 @@ internal sealed class FirstOrder(Variation variation) : Regulariser
 
     public override bool SurvivesClipping => true;
 
-    public override bool IsPolyhedral => variation.IsAnisotropic;
-
     public override Term<T>[] Terms<T>(Backend<T> backend, Smoothing smoothing)
     {
         var (grid, spacing, weight, threshold, penalty) = smoothing;

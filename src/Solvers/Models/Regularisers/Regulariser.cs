@@ -20,9 +20,6 @@ internal abstract class Regulariser
     /// <summary>Whether clipping an image never raises it. Then denoising has a solution in the data's range.</summary>
     public virtual bool SurvivesClipping => false;
 
-    /// <summary>Whether it is piecewise linear.</summary>
-    public virtual bool IsPolyhedral => false;
-
     public static Regulariser Of(Regularizer kind) => kind switch
     {
         Regularizer.Isotropic => new FirstOrder(new()),

@@ -14,6 +14,9 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     private readonly LinearSolver<T> metric;
     private readonly Balancer<T> balancer;
     private readonly Restarts<T>? restarts;
+
+    // Each term's p. The terms' own multipliers hold what was handed on, which after a measurement is p̃.
+    private readonly Field<T>[] multipliers;
     private readonly double[] weights;
     private readonly double relaxation;
     private int checkpoint;
@@ -29,19 +32,16 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
         ChoosePenalties();
         this.metric = metric ?? Majoriser.Find<T>(new(Backend, [.. Terms.Select(term => term.Map)], problem.X.Length));
         (weights, relaxation) = (new double[Terms.Length], options.Relaxation ?? 1.75);
-        Multipliers = Array.ConvertAll(Terms, term => Backend.Clone(term.Multiplier));
-        this.restarts = restarts ? new(Backend, [problem.X, .. Multipliers]) : null;
+        multipliers = Array.ConvertAll(Terms, term => Backend.Clone(term.Multiplier));
+        this.restarts = restarts ? new(Backend, [problem.X, .. multipliers]) : null;
         balancer = new(Backend, problem.X,
-            [.. Terms.Select((term, i) => new Watched<T>(term, Multipliers[i], 1 / term.Penalty, way => Reach(i, way)))])
+            [.. Terms.Select((term, i) => new Watched<T>(term, multipliers[i], 1 / term.Penalty, way => Reach(i, way)))])
         {
             LargestChange = Adapts ? 3 : 1,
             Spread = 1e5,
             Inspect = way => Travelled?.Invoke(way),
         };
     }
-
-    /// <summary>Each term's p. The terms' own multipliers hold what was handed on, which after a measurement is p̃.</summary>
-    public Field<T>[] Multipliers { get; }
 
     /// <summary>Shown the way that x has come, over a window that grows with the solve.</summary>
     public Action<Field<T>>? Travelled { get; set; }
@@ -58,7 +58,7 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     {
         for (int i = 0; i < Terms.Length; i++)
         {
-            Terms[i].Ascend(Problem.X, Multipliers[i], Stride<T>.Step(relaxation));
+            Terms[i].Ascend(Problem.X, multipliers[i], Stride<T>.Step(relaxation));
             weights[i] = Terms[i].Penalty / relaxation;
         }
         metric.Solve(weights, Problem.Gather(Terms, term => term.Multiplier), Problem.X);
@@ -88,9 +88,9 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
         {
             // Where the data have a term of their own, f is only constraints.
             Backend.Copy(x, x = f.Split);
-            f.Constrain(x, x, Problem.Terms[0] is LossTerm<T> ? Multipliers[0] : null);
+            f.Constrain(x, x, Problem.Terms[0] is LossTerm<T> ? multipliers[0] : null);
         }
-        Sums = [.. Terms.Select((term, i) => term.Ascend(x, Multipliers[i], Stride<T>.Measure))];
+        Sums = [.. Terms.Select((term, i) => term.Ascend(x, multipliers[i], Stride<T>.Measure))];
     }
 
     // A term is measured as the metric sees it, which matters where the metric is loose.
