@@ -35,7 +35,13 @@ internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> we
     /// <summary>h(v), leaving out the constraints. The divergence is large rather than infinite at 0.</summary>
     [MethodImpl(AggressiveInlining)]
     public V Value<V, S>(ref S site, int channel, V x) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> =>
-        fit == Fit.Gaussian ? square.Value(ref site, channel, x)
+        Value<V, S, No>(ref site, channel, x);
+
+    /// <summary>The same. A kernel that knows its fit is Gaussian says so, and the other fits are not compiled into it.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public V Value<V, S, TGaussian>(ref S site, int channel, V x)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> where TGaussian : struct, IFlag =>
+        TGaussian.IsSet || fit == Fit.Gaussian ? square.Value(ref site, channel, x)
         : fit == Fit.Impulse ? absolute.Value(ref site, channel, x)
         : fit == Fit.Poisson ? V.IfLess(V.Zero, data.At<V, S>(ref site, channel),
             divergence.Value(ref site, channel, V.Max(x, V.Of(tiny))), weight.At<V, S>(ref site, channel) * x)
@@ -53,11 +59,11 @@ internal readonly struct Loss<T>(Fit fit, Coefficient<T> data, Coefficient<T> we
 
     /// <summary>The Fenchel gap h(u) + h*(−slope) + slope·u, given h(u).</summary>
     [MethodImpl(AggressiveInlining)]
-    public V Gap<V, S>(ref S site, int channel, V u, V value, V slope)
-        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
+    public V Gap<V, S, TGaussian>(ref S site, int channel, V u, V value, V slope)
+        where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V> where TGaussian : struct, IFlag
     {
         V lowest = Lowest(ref site, channel, slope);
-        return V.MultiplyAdd(slope, u - lowest, value - Value(ref site, channel, lowest));
+        return V.MultiplyAdd(slope, u - lowest, value - Value<V, S, TGaussian>(ref site, channel, lowest));
     }
 
     /// <summary>The z that minimises h(z) + slope·z. Unless h is strongly convex, both bounds must be finite.</summary>

@@ -46,10 +46,11 @@ internal sealed class LocalSolver<T, TNorm, TGeneral>(RofProblem<T> problem, Rof
         }
         var (lower, upper) = Problem.ScaledBounds;
         Coefficient<T> weights = Terms.PixelWeights.Length > 0 ? new(Terms.PixelWeights) : new(1);
-        var (certificate, isWhole) = Sum(whole, new CertifyModel<T, TNorm>(
-            Problem.U, Problem.P, Problem.D, new(Fit.Gaussian, Problem.F, weights, lower, upper),
-            new(Terms.Weight, Terms.Threshold)));
-        return (certificate with { Variation = certificate.Variation / Terms.Weight }, isWhole);
+        var (rough, isWhole) =
+            Sum(whole, new CertifyRoughness<T, TNorm>(Problem.U, Problem.P, Problem.D, new(Terms.Weight, Terms.Threshold)));
+        var (data, _) =
+            Sum(whole, new CertifyData<T>(Problem.U, Problem.P, Problem.D, new(Fit.Gaussian, Problem.F, weights, lower, upper)));
+        return (data with { TvGap = rough.TvGap, Variation = rough.Variation / Terms.Weight }, isWhole);
     }
 
     private (Certificate, bool) Sum<TKernel>(bool whole, TKernel kernel) where TKernel : unmanaged, IKernel<T>
@@ -60,9 +61,11 @@ internal sealed class LocalSolver<T, TNorm, TGeneral>(RofProblem<T> problem, Rof
     }
 }
 
-/// <summary>The sums of <see cref="Certify{T, TNorm, TDual}"/> for the wider models. The third has w in it.</summary>
-internal readonly struct CertifyModel<T, TNorm>(Field<T> u, Field<T> p, Differences<T> d, Loss<T> loss, Huber<T> huber)
-    : IKernel<T>
+/// <summary>
+/// The regulariser's sums of <see cref="Certify{T, TNorm, TDual}"/> for the wider models, with w in the variation.
+/// With the data's in the same kernel, the JIT would stop inlining.
+/// </summary>
+internal readonly struct CertifyRoughness<T, TNorm>(Field<T> u, Field<T> p, Differences<T> d, Huber<T> huber) : IKernel<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TNorm : struct, INorm<T>
 {
     [MethodImpl(AggressiveInlining)]
@@ -74,13 +77,26 @@ internal readonly struct CertifyModel<T, TNorm>(Field<T> u, Field<T> p, Differen
             var du = d.Gradient<V, S>(ref site, u, c);
             tally = TNorm.Tally(du, tally, site.HasDepth);
             conjugate = huber.AddConjugate(Vec<T, V>.Load(ref site, p, c), du, conjugate, site.HasDepth);
-            V here = site.Load(u, c), misfit = loss.Value(ref site, c, here);
-            V slope = d.Adjoint<V, S, StoredFlux<T>>(ref site, new(p), c), gap = loss.Gap(ref site, c, here, misfit, slope);
-            site.Add(Certificate.DataGapSlot, gap + gap);
-            site.Add(Certificate.MisfitSlot, misfit + misfit);
         }
         V roughness = huber.OfLength(TNorm.Norm(tally));
         site.Add(Certificate.TvGapSlot, roughness + conjugate);
         site.Add(Certificate.VariationSlot, roughness);
+    }
+}
+
+/// <summary>The data's sums, likewise.</summary>
+internal readonly struct CertifyData<T>(Field<T> u, Field<T> p, Differences<T> d, Loss<T> loss) : IKernel<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    [MethodImpl(AggressiveInlining)]
+    void IKernel<T>.Apply<V, S>(ref S site)
+    {
+        for (int c = 0; c < site.Channels; c++)
+        {
+            V here = site.Load(u, c), misfit = loss.Value<V, S, Yes>(ref site, c, here);
+            V gap = loss.Gap<V, S, Yes>(ref site, c, here, misfit, d.Adjoint<V, S, StoredFlux<T>>(ref site, new(p), c));
+            site.Add(Certificate.DataGapSlot, gap + gap);
+            site.Add(Certificate.MisfitSlot, misfit + misfit);
+        }
     }
 }

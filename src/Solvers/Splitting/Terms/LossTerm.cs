@@ -63,7 +63,7 @@ internal sealed class LossTerm<T>(Backend<T> backend, Loss<T> loss, BoundOperato
         {
             V u = site.Load(x), value = loss.Value(ref site, 0, u);
             site.Add(TermSums.ValueSlot, value);
-            site.Add(TermSums.GapSlot, loss.Gap(ref site, 0, u, value, site.Load(slope)));
+            site.Add(TermSums.GapSlot, loss.Gap<V, S, No>(ref site, 0, u, value, site.Load(slope)));
         }
     }
 }
