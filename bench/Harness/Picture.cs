@@ -32,10 +32,17 @@ internal sealed record Picture(float[] Samples, Shape Shape)
     /// <summary>The middle of the picture, at most this large.</summary>
     public Picture Cropped(int height, int width)
     {
-        var shape = new Shape(Math.Min(height, Shape.Height), Math.Min(width, Shape.Width)) { Channels = Shape.Channels };
-        int first = ((Shape.Height - shape.Height) / 2 * Shape.Width + (Shape.Width - shape.Width) / 2) * Shape.Channels;
-        int pitch = Shape.Width * Shape.Channels, length = shape.Width * Shape.Channels;
-        return new([.. Enumerable.Range(0, shape.Height).SelectMany(y => Samples.Skip(first + y * pitch).Take(length))], shape);
+        (height, width) = (Math.Min(height, Shape.Height), Math.Min(width, Shape.Width));
+        return Part(new(0, (Shape.Height - height) / 2, (Shape.Width - width) / 2, 1, height, width));
+    }
+
+    /// <summary>Without so many rows and columns at the top and the left, and so many at the bottom and the right.</summary>
+    public Picture Trimmed(int near, int far) => Part(new(0, near, near, 1, Shape.Height - near - far, Shape.Width - near - far));
+
+    public (Report Report, float[] Result) Denoise(DenoiseOptions? options = null)
+    {
+        var result = new float[Samples.Length];
+        return (TotalVariation.Denoise<float>(Samples, result, Shape, options, Device.Cpu), result);
     }
 
     public Picture Channel(int channel) => Shape.Channels == 1 ? this : new(
@@ -55,4 +62,11 @@ internal sealed record Picture(float[] Samples, Shape Shape)
     }
 
     public Picture Map(Converter<float, float> change) => this with { Samples = Array.ConvertAll(Samples, change) };
+
+    private Picture Part(Block box)
+    {
+        var samples = new float[box.Pixels * Shape.Channels];
+        box.Copy<float>(Samples, Block.Of(Shape), samples, box, Shape.Channels);
+        return new(samples, box.Within(Shape));
+    }
 }

@@ -22,7 +22,8 @@ internal sealed class SweepSuite() : Suite("sweep", "Every noise, regulariser an
         {
             Console.WriteLine($"{hard.Name}: {report.Status}, {hard.Excess(report):g2} tolerances above the optimum");
         }
-        if (Worst(all) > LargestExcess || Converged(all).Count() < LeastShare * all.Length)
+        var expected = Array.FindAll(all, each => each.Case.ShouldConverge);
+        if (Worst(all) > LargestExcess || Converged(expected).Count() < LeastShare * expected.Length)
         {
             throw new InvalidOperationException($"{LeastShare:p0} must converge, each within {LargestExcess} tolerances.");
         }

@@ -40,15 +40,8 @@ internal sealed class WeightSuite() : Suite("weight", "What the automatic weight
         noisy = clip ? noisy.Map(value => MathF.Round(255 * Math.Clamp(value, 0, 1)) / 255) : noisy;
         var result = new float[clean.Samples.Length];
         Report automatic = Solve(null);
-        double psnr = ImageQuality.Psnr<float>(clean.Samples, result), best = psnr;
-
-        // The PSNR has one peak: climb it in steps that halve whenever neither side is higher.
-        for (double weight = automatic.Weight!.Value, step = 1.2; step > 1.03;)
-        {
-            var (next, reached) = (weight * step, Psnr(weight * step));
-            (next, reached) = reached > best ? (next, reached) : (weight / step, Psnr(weight / step));
-            (weight, best, step) = reached > best ? (next, reached, step) : (weight, best, Math.Sqrt(step));
-        }
+        double psnr = ImageQuality.Psnr<float>(clean.Samples, result),
+            best = BestWeight.Climb(automatic.Weight!.Value, Psnr).Psnr;
         return (best - psnr, automatic.NoiseLevel!.Value * 255 / levels, Time(null) / Time(automatic.Weight));
 
         TimeSpan Time(double? weight) => Enumerable.Range(0, 3).Min(_ => Solve(weight).SolveTime);

@@ -10,19 +10,24 @@ internal static class Rehearsal
     {
         if (args is ["denoise", _, _, ..] && Environment.ProcessorCount > 1)
         {
-            new Thread(Denoise) { IsBackground = true }.Start();
+            bool hasWeight = Array.IndexOf(args, "-w") >= 0 || Array.IndexOf(args, "--weight") >= 0;
+            new Thread(() => Denoise(hasWeight ? 0.01 : null)) { IsBackground = true }.Start();
         }
     }
 
-    private static void Denoise()
+    private static void Denoise(double? weight)
     {
         try
         {
             var shape = new Shape(32, 64);
             var samples = new float[shape.Length];
-            samples[0] = 1;
-            DenoiseOptions options = new() { Weight = 0.01 };
-            using var denoiser = new Denoiser<float>(shape, options, Device.Cpu with { Threads = 1 });
+            var random = new Random(1);
+            for (int i = 0; i < samples.Length; i++)
+            {
+                // Stripes keep the weight small enough for local steps, as a photograph's usually is.
+                samples[i] = random.NextSingle() + i % 2 * 50;
+            }
+            using var denoiser = new Denoiser<float>(shape, new() { Weight = weight }, Device.Cpu with { Threads = 1 });
             denoiser.Denoise(samples, samples);
         }
         catch (Exception)

@@ -167,7 +167,7 @@ public class BatchTests : CommandTest
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows forbids such names.");
         string input = Write("a\n\e[2J\"\\*.png");
-        Transcript run = Run("denoise --json -o ~/out.png", input).Expect(0);
+        Transcript run = Run("denoise --json -w 0.1 -o ~/out.png", input).Expect(0);
         Assert.Equal(input, Assert.Single(run.Json).Text("input"));
         Assert.DoesNotContain(Assert.Single(run.MessageLines), char.IsControl);
     }

@@ -97,6 +97,9 @@ def optimum(k, f, side, noise, regulariser, weight, threshold, outside):
         roughness = sum(cp.norm1(part) for part in slopes)
     elif regulariser == "isotropic":
         roughness = cp.sum(lengths(slopes))
+    elif regulariser == "hessian":
+        seconds = (dx.T @ dx, dy.T @ dy, np.sqrt(2) * dx @ dy)
+        roughness = cp.sum(lengths([d @ u[c * n:(c + 1) * n] for c in range(channels) for d in seconds]))
     elif regulariser == "huber":
         inner = [cp.Variable(n) for _ in slopes]
         roughness = cp.sum(lengths([a - b for a, b in zip(slopes, inner)])) + sum(map(cp.sum_squares, inner)) / (2 * threshold)
@@ -164,7 +167,7 @@ def cases():
         weight = float(f"{weight * dict(mask=0.1, ct=2, downsample=0.3).get(name, 1 if name == 'identity' else 0.3):.3g}")
         threshold = float(f"{0.01 * np.percentile(abs(f), 90) / (side if name == 'ct' else 1) or 0.01:.3g}")
         optima = {regulariser: optimum(k, f, side, noise, regulariser, weight, threshold, outside)
-                  for regulariser in ("isotropic", "anisotropic", "huber", "tgv")}
+                  for regulariser in ("isotropic", "anisotropic", "huber", "tgv", "hessian")}
         print(name, noise, kind, optima, file=sys.stderr, flush=True)
         yield dict(operator=name, noise=noise, kind=kind, side=side, weight=weight, threshold=threshold, **described,
                    optima=optima, data=[int(value) if value == int(value) else value for value in f])

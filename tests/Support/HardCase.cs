@@ -9,6 +9,9 @@ internal sealed record HardCase(JsonElement Json, Regularizer Regularizer, doubl
 
     public string Name => $"{Operator} {Text("noise")} {Text("kind")} {Regularizer}";
 
+    /// <summary>False for the limit that docs/models.md states. Such a case must still not be wrongly called converged.</summary>
+    public bool ShouldConverge => (Operator, Regularizer) != ("mask", Regularizer.Hessian);
+
     public static HardCase[] Load(string root) =>
     [
         .. from json in JsonDocument.Parse(File.ReadAllText(Path.Combine(root, "tests", "Reference", "sweep.json"))).RootElement

@@ -21,6 +21,13 @@ internal sealed class Naive(Shape shape, IReadOnlyList<double> spacing = null)
         return sum;
     }
 
+    /// <summary>One image for each ordered pair of axes: −DₐᵀDₐu on the diagonal, and DₐD_b u off it.</summary>
+    public double[] Hessian(double[] u) =>
+    [
+        .. Gradient(u).Chunk(n).SelectMany((du, a) => Gradient(du).Chunk(n).SelectMany((mixed, b) => a != b ? mixed
+            : Adjoint([.. new double[a * n], .. du, .. new double[(shape.Rank - 1 - a) * n]]).Select(value => -value))),
+    ];
+
     /// <summary>(I + ρDᵀD)u.</summary>
     public double[] Normal(double[] u, double rho) => [.. u.Zip(Adjoint(Gradient(u)), (a, b) => a + rho * b)];
 

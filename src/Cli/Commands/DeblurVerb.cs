@@ -41,6 +41,6 @@ internal sealed class DeblurModel : Model<DeblurOptions>
     }
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Deblur<T>(
-        frame.Input, frame.Output, frame.Source.Shape, kernel.For(frame.Source.Shape.Rank), OptionsFor(frame.Source, frame.Index),
+        frame.Input, frame.Output, frame.Source.Shape, kernel.For(frame.Source.Shape.Rank), OptionsFor(frame),
         frame.Slot.Device, frame.Progress, frame.Cancellation);
 }

@@ -11,11 +11,12 @@ internal sealed class DenoiseVerb() : RestoreVerb("denoise", "Remove noise from 
         "denoise photo.png -o clean.png --weight 0.1 --preview compare.png",
         "denoise scans -o clean --skip-existing --json",
         "denoise stack.tif -o clean.tif --spacing 3,1,1 --memory 512MB",
+        "denoise cells.tif -o clean.tif --regularizer auto --smooth-time",
         "denoise counts.npy -o clean.npy --noise poisson",
     ];
 
     protected override Flag[] OwnOptions =>
-        [DenoiseModel.Algorithm, DenoiseModel.Penalty, DenoiseModel.FixedPenalty, DenoiseModel.Relaxation];
+        [Flags.SmoothTime, DenoiseModel.Algorithm, DenoiseModel.Penalty, DenoiseModel.FixedPenalty, DenoiseModel.Relaxation];
 
     protected override Model CreateModel(Arguments arguments, MemoryBudget budget) => new DenoiseModel(arguments, budget);
 }
@@ -29,14 +30,20 @@ internal sealed class DenoiseModel(Arguments arguments, MemoryBudget budget)
         FixedPenalty = new("--fixed-penalty", null, "Keep the penalty as it starts, instead of adapting it"),
         Relaxation = new("--relaxation", "FACTOR", "Over-relaxation, between 0 and 2; 1 switches it off [default: tuned]");
 
+    private readonly bool smoothsTime = arguments.Has(Flags.SmoothTime) && !arguments.Has(Flags.PixelWeights);
+
+    public override RestoreOptions OptionsIn(RasterInfo file) => (DenoiseOptions)base.OptionsIn(file) is var options
+        && smoothsTime && file.Shape.Depth > 1 && options is { Weight: null, Spacing: null, Noise: not Noise.Impulse }
+        ? options with { ChooseTimeStep = true } : options;
+
     /// <summary>Plain denoising converts each frame into the solver's own memory.</summary>
     public override Footprint FootprintOf<T>(RasterInfo source) =>
-        Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline), CanSplit ? 0 : source.Shape.Length);
+        Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline), CanSplit && !smoothsTime ? 0 : source.Shape.Length);
 
     public override Report Solve<T>(Frame<T> frame)
     {
         Shape shape = frame.Source.Shape;
-        DenoiseOptions options = OptionsFor(frame.Source, frame.Index);
+        DenoiseOptions options = OptionsFor(frame);
         Denoiser<T> denoiser = frame.Slot.Plan(
             plan => plan.Shape == shape && Same(plan.Options, options),
             () => new Denoiser<T>(shape, options, frame.Slot.Device));

@@ -26,7 +26,7 @@ internal sealed class InpaintModel : Model<InpaintOptions>
     private readonly bool fromAlpha;
 
     public InpaintModel(Arguments arguments, MemoryBudget budget)
-        : base(arguments, budget, new() { Denoise = arguments[Flags.Weight] is { IsAuto: true } || arguments.Has(Flags.Sigma) })
+        : base(arguments, budget, new() { Denoise = AsksToDenoise(arguments) })
     {
         Value mask = arguments.Required(Flags.Mask);
         fromAlpha = mask.Is("alpha");
@@ -76,7 +76,7 @@ internal sealed class InpaintModel : Model<InpaintOptions>
             : "the mask marks no pixel as missing.";
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Inpaint<T>(
-        frame.Input, frame.Output, frame.Source.Shape, Missing(frame.Source, frame.Index), OptionsFor(frame.Source, frame.Index),
+        frame.Input, frame.Output, frame.Source.Shape, Missing(frame.Source, frame.Index), OptionsFor(frame),
         frame.Slot.Device, frame.Progress, frame.Cancellation);
 
     /// <summary>The holes are black.</summary>
@@ -90,6 +90,9 @@ internal sealed class InpaintModel : Model<InpaintOptions>
         }
         return samples;
     }
+
+    private static bool AsksToDenoise(Arguments arguments) => arguments[Flags.Weight] is { } weight ? weight.IsAuto
+        : Array.Exists([Flags.Sigma, Flags.Gain, Flags.Offset, Flags.SharedWeight], arguments.Has);
 
     /// <summary>One for each pixel; or for each sample, since NaN can strike one channel alone.</summary>
     private bool[] Missing(Raster source, int frame) =>

@@ -7,8 +7,11 @@ internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruc
 {
     public override Operand Operand { get; } = new("SINOGRAM", "Files with a row for each detector and a column for each angle");
 
-    public override Flag[] Options => Array.ConvertAll(base.Options, flag => flag != Flags.OutputType ? flag
-        : flag with { Description = "uint8, uint16, float32, float64 and so on [default: floating point]" });
+    public override Flag[] Options =>
+    [
+        .. base.Options.Except([Flags.Gain, Flags.Offset]).Select(flag => flag != Flags.OutputType ? flag
+            : flag with { Description = "uint8, uint16, float32, float64 and so on [default: floating point]" }),
+    ];
 
     public override string[] Examples =>
     [
@@ -53,7 +56,7 @@ internal sealed class ReconstructModel(Arguments arguments, MemoryBudget budget)
     /// <summary>A sinogram's own spacing does not describe the image, so only one that was given counts.</summary>
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Reconstruct<T>(
         frame.Input, frame.Output, Beam(frame.Source.Shape),
-        OptionsFor(frame.Source, frame.Index) with { Spacing = Options.Spacing },
+        OptionsFor(frame) with { Spacing = Options.Spacing },
         frame.Slot.Device, frame.Progress, frame.Cancellation);
 
     /// <summary>Filtered back-projection.</summary>

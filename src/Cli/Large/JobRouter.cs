@@ -38,8 +38,14 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
             MaxPixels = liftsLimit ? long.MaxValue : settings.Read.MaxPixels,
             Threads = assignment.FileThreads,
         });
-        return settings.UsesDouble(file.NeedsDoublePrecision)
+        RasterInfo info = file.Reader.Info;
+        Outcome outcome = settings.UsesDouble(file.NeedsDoublePrecision)
             ? Run<double>(assignment, file, folder, begun) : Run<float>(assignment, file, folder, begun);
+        return outcome with
+        {
+            FullScale = info.Scale.White,
+            Warnings = settings.Idle(info) is { } idle ? [idle, .. outcome.Warnings] : outcome.Warnings,
+        };
     }
 
     private static FileInfo? Resolve(string path) =>
@@ -87,7 +93,7 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var (job, devices, _, progress, cancellation) = assignment;
-        var options = (DenoiseOptions)model.Options;
+        var options = (DenoiseOptions)model.OptionsIn(file.Reader.Info);
         Shard? shard = isBatch ? null : settings.Shard;
         LargeOutcome outcome = new(job, folder, shard, !isBatch ? Solve(blocks) : devices.Run(slot =>
         {
@@ -99,8 +105,14 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
 
         IReadOnlyList<BlockReport> Solve(BlockOptions means)
         {
-            LargeFileOptions large =
-                new() { Blocks = means, WorkFolder = folder, OutputType = settings.OutputType, Write = settings.Write };
+            LargeFileOptions large = new()
+            {
+                Blocks = means,
+                WorkFolder = folder,
+                OutputType = settings.OutputType,
+                Write = settings.Write,
+                SharesWeight = settings.SharesWeight,
+            };
             return shard is not null ? file.DenoiseShard<T>(shard.Index, job.Output, options, large, progress, cancellation)
                 : Shards is not null ? file.Finish<T>(job.Output, options, large, progress, cancellation)
                 : file.Denoise<T>(job.Output, options, large, progress, cancellation);

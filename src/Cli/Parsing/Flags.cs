@@ -13,14 +13,18 @@ internal static class Flags
 
     public static readonly Flag
         Frames = new("--frames", null, "Treat pages or slices as separate pictures, not as a volume"),
+        SmoothTime = new("--smooth-time", null, "Treat a time-lapse's frames as one more axis"),
         ChannelAxis = new("--channel-axis", "AXIS", "The axis of a .npy array that holds channels, such as -1"),
         MaxPixels = new("--max-pixels", "N", "The most pixels that a file may claim [default: 2147483648]");
 
     public static readonly Flag
         Weight = new("--weight", "W|auto", "Larger is smoother; auto chooses it from the noise [default: auto]", "-w"),
         Sigma = new("--sigma", "SIGMA", "A known noise level for the automatic weight; white is 1, so 0.1 or 25/255"),
+        Gain = new("--gain", "GAIN", "A known camera's stored counts for each photon [default: measured]"),
+        Offset = new("--offset", "COUNTS", "Its stored value without light; poisson counts from there [default: measured]"),
+        SharedWeight = new("--shared-weight", null, "Give a file's frames the automatic weight of the middle one"),
         Noise = new("--noise", "KIND", "gaussian, impulse or poisson [default: gaussian]"),
-        Regularizer = new("--regularizer", "NAME", "isotropic, anisotropic, huber or tgv [default: isotropic]"),
+        Regularizer = new("--regularizer", "NAME", "isotropic, anisotropic, huber, tgv, hessian or auto [default: isotropic]"),
         HuberThreshold = new("--huber-threshold", "T", "The gradient below which huber is quadratic [default: automatic]"),
         Spacing = new("--spacing", "Z,Y,X", "The pixel's size on each axis, slowest first [default: the file's, or 1]"),
         SeparateChannels = new("--separate-channels", null, "Give each colour channel its own total variation"),

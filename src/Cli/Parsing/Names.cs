@@ -8,7 +8,7 @@ internal static class Names
 
     public static readonly string[] Noises = ["gaussian", "impulse", "poisson"];
 
-    public static readonly string[] Regularizers = ["isotropic", "anisotropic", "huber", "tgv"];
+    public static readonly string[] Regularizers = ["isotropic", "anisotropic", "huber", "tgv", "hessian", "auto"];
 
     public static readonly string[] Boundaries = ["unknown", "reflect"];
 

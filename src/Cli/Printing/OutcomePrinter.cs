@@ -50,7 +50,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         + (report.RelativeGap is { } gap ? $", gap {Text.Scientific(gap)}" : "")
         + (report.Residual is { } residual ? $", residual {Text.Scientific(residual)}" : "")
         + (report.Weight is { } weight ? $", weight {Text.Of(weight)}" : "")
-        + (report.NoiseLevel is { } noise ? $" for noise {Text.Of(noise)}" : "")
+        + NoiseText.Summary(report, outcome.FullScale)
         + $", {Text.Duration(report.SolveTime.TotalSeconds)} on {report.Device}"
         + (Method(report) is { } method ? $" ({method})" : "")
         + (outcome.Blocks is { } blocks ? $", {blocks.Summary}" : "");
@@ -83,6 +83,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
             .Add("solveSeconds", report?.SolveTime.TotalSeconds)
             .Add("method", Method(report))
             .Add("localSteps", report?.LocalSteps);
+        NoiseText.AddTo(line, report, outcome.FullScale);
         if (outcome.Reports.Count > 1)
         {
             line.Add("frames", outcome.Reports.Count).Add("weights", outcome.Reports.Select(frame => frame.Weight));
@@ -107,6 +108,10 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         {
             terminal.Print($"{input}: PSNR {Text.Of(before.Psnr, "F2")} -> {Text.Of(after.Psnr, "F2")} dB, "
                 + $"SSIM {Text.Of(before.Ssim, "F4")} -> {Text.Of(after.Ssim, "F4")}");
+        }
+        if (report.NoiseModel?.Doubt is { } doubt)
+        {
+            terminal.Warn($"{input}: the automatic weight is doubtful: {doubt}. Look at the result, or give --weight.");
         }
         if (report.Status != Status.Converged)
         {

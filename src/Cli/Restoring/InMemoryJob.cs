@@ -14,15 +14,17 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
     private readonly Model model;
     private readonly Settings settings;
     private readonly Reference? reference;
-    private readonly List<Report> reports = [];
+    private readonly Report?[] solved;
     private readonly List<string> warnings = [];
     private long saturated;
+    private int done;
 
     /// <summary>Decodes nothing yet.</summary>
     public InMemoryJob(Assignment assignment, RasterReader input, Model model, Settings settings, MemoryBudget budget)
     {
         (this.assignment, this.input, this.model, this.settings) = (assignment, input, model, settings);
         RasterInfo source = input.Upright;
+        solved = new Report?[source.Frames];
         RasterInfo? separate = model.DescribeTarget(source, settings.OutputType);
         RasterInfo target = separate ?? source;
         reference = settings.Reference is { } clean ? new(clean, assignment.Job, target, budget.Bound(settings.Read)) : null;
@@ -67,7 +69,7 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
         preview?.Write(target, cancellation);
         return new(job)
         {
-            Reports = reports,
+            Reports = solved!,
             Warnings = warnings,
             Before = before,
             After = after,
@@ -87,29 +89,37 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
         }
     }
 
-    /// <summary>Solves the frames that are left: after a device fails, another takes over at the same frame.</summary>
+    /// <summary>Solves the frames that are left: after a device fails, another takes over where it stopped.</summary>
     /// <returns>How many samples lay outside the target's range.</returns>
     private long Solve(Raster source, Raster target, DeviceSlot slot)
     {
         try
         {
             FrameSamples<T> samples = new(source, target, slot.Device.Threads);
-            for (int frame = reports.Count; frame < source.Frames; frame++)
+            int LeaderOf(int frame) => settings.SharesWeight ? source.Info.Stack.MiddleOfSeries(frame) : frame;
+            // A series' leader comes before the rest of it.
+            for (int turn = 0; turn < 2 * source.Frames; turn++)
             {
+                int frame = turn % 2 == 0 ? LeaderOf(turn / 2) : turn / 2;
+                if (solved[frame] is not null)
+                {
+                    continue;
+                }
                 assignment.Cancellation.ThrowIfCancellationRequested();
-                if (frame > 0 && !model.CanSplit)
+                if (done > 0 && !model.CanSplit)
                 {
                     ReturnFrames(target.Shape);
                 }
                 samples.MoveTo(frame);
-                TaskProgress part = assignment.Progress with { Part = frame, Parts = source.Frames };
-                Report report = model.Solve(new Frame<T>(samples, slot, part, assignment.Cancellation));
+                TaskProgress part = assignment.Progress with { Part = done, Parts = source.Frames };
+                Report report = model.Solve(
+                    new Frame<T>(samples, slot, part, assignment.Cancellation) { Leader = solved[LeaderOf(frame)] });
                 if (report.Status is Status.Diverged or Status.Infeasible)
                 {
                     throw new InvalidDataException($"the solve ended as {Names.Statuses[(int)report.Status]}, with no result.");
                 }
                 saturated += samples.Store();
-                reports.Add(report);
+                (solved[frame], done) = (report, done + 1);
             }
             return saturated;
         }

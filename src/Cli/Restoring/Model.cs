@@ -11,6 +11,10 @@ internal abstract class Model
 
     public abstract bool CanSplit { get; }
 
+    /// <summary>The options in one file's units, since a camera's numbers are given as they are stored.</summary>
+    public virtual RestoreOptions OptionsIn(RasterInfo file) => Options is { Gain: null, Offset: null } ? Options
+        : Options with { Gain = Options.Gain / file.Scale.White, Offset = Options.Offset / file.Scale.White };
+
     /// <summary>What to check if a solve ends far from its tolerance, since the data may contradict it.</summary>
     public virtual string? Suspect => null;
 
@@ -53,6 +57,8 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
         {
             Weight = arguments[Flags.Weight] is { IsAuto: false } weight ? weight.NotNegative() : null,
             Sigma = arguments[Flags.Sigma] is { IsAuto: false } sigma ? sigma.NotNegative() : null,
+            Gain = arguments[Flags.Gain] is { IsAuto: false } gain ? gain.Positive() : null,
+            Offset = arguments[Flags.Offset] is { IsAuto: false } offset ? offset.Number() : null,
             Noise = (Noise?)arguments[Flags.Noise]?.Choice(Names.Noises) ?? own.Noise,
             Regularizer = (Regularizer?)arguments[Flags.Regularizer]?.Choice(Names.Regularizers) ?? own.Regularizer,
             HuberThreshold = arguments[Flags.HuberThreshold]?.Positive(),
@@ -66,6 +72,14 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
         string? conflict = Options switch
         {
             { Weight: not null, Sigma: not null } => "--sigma chooses the weight, so it cannot go with a given --weight.",
+            { Weight: not null, Gain: not null } => "--gain chooses the weight, so it cannot go with a given --weight.",
+            { Weight: not null } when arguments.Has(Flags.SharedWeight) => "--shared-weight cannot go with a given --weight.",
+            { Weight: not null, Offset: not null, Noise: Noise.Gaussian } =>
+                "With a given --weight, --offset needs --noise poisson.",
+            { Sigma: not null, Gain: not null } => "--sigma and --gain each give the noise's level; use one.",
+            { Noise: Noise.Impulse } and not { Gain: null, Offset: null } => "--gain and --offset do not apply to impulse noise.",
+            { Regularizer: Regularizer.Auto } and not DenoiseOptions { Weight: null, Noise: not Noise.Impulse } =>
+                "--regularizer auto is for denoise, with an automatic weight and gaussian or poisson noise.",
             { HuberThreshold: not null, Regularizer: not Regularizer.Huber } => "--huber-threshold needs --regularizer huber.",
             { Spacing.Count: > 3 } => "--spacing takes one number for each axis, at most three, with decimal points.",
             _ => Options.LowerBound > Options.UpperBound ? "--lower-bound is above --upper-bound." : null,
@@ -86,10 +100,15 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
 
     public override void Load() => pixelWeights?.Load();
 
+    public TOptions OptionsFor<T>(Frame<T> frame) where T : unmanaged, IFloatingPointIeee754<T> =>
+        OptionsFor(frame.Source, frame.Index) is var options && frame.Leader is { } leader
+            ? leader.KeepChoices(options) : options;
+
     /// <summary>The options for one file, with its own spacing unless one was given.</summary>
     public TOptions OptionsFor(Raster source, int frame = 0)
     {
-        TOptions options = Options.Spacing is null && source.Spacing is { } own ? Options with { Spacing = own } : Options;
+        var options = (TOptions)OptionsIn(source.Info);
+        options = options.Spacing is null && source.Spacing is { } own ? options with { Spacing = own } : options;
         return pixelWeights is null ? options
             : options with { PixelWeights = pixelWeights.Pixels(source, frame, weight => weight) };
     }
@@ -109,6 +128,9 @@ internal sealed record Frame<T>(
     FrameSamples<T> Samples, DeviceSlot Slot, IProgress<SolveProgress> Progress, CancellationToken Cancellation)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>The solve of another frame, whose choices this one is to keep.</summary>
+    public Report? Leader { get; init; }
+
     public Raster Source => Samples.Source;
 
     public int Index => Samples.Index;

@@ -20,13 +20,19 @@ internal sealed record Outcome(Job Job)
     /// <summary>See <see cref="Model.Suspect"/>.</summary>
     public string? Suspect { get; init; }
 
+    /// <summary>The stored value of white, which turns a gain or an offset into the file's own counts.</summary>
+    public double FullScale { get; init; } = 1;
+
     /// <summary>The input against the reference, if one was given.</summary>
     public Score? Before { get; init; }
 
     /// <summary>The result against the reference.</summary>
     public Score? After { get; init; }
 
-    /// <summary>The frames as one: objectives and times add up, weight and noise are means, the rest is the worst.</summary>
+    /// <summary>
+    /// The frames as one. Objectives and times add up, the weight and the noise's level are means, its model and the regulariser
+    /// are the middle frame's, and the rest is the worst.
+    /// </summary>
     public Report? Total => Reports.Count > 1 ? Combine(Reports) : Reports.Count == 1 ? Reports[0] : null;
 
     private static Report Combine(IReadOnlyList<Report> frames) => new()
@@ -42,10 +48,19 @@ internal sealed record Outcome(Job Job)
         RmsErrorBound = frames.Max(frame => frame.RmsErrorBound),
         Weight = Mean(frames.Select(frame => frame.Weight)),
         NoiseLevel = Mean(frames.Select(frame => frame.NoiseLevel)),
+        NoiseModel = Typical(frames, frame => frame.NoiseModel) is { } model
+            ? model with { Doubt = Typical(frames, frame => frame.NoiseModel?.Doubt) } : null,
+        Regularizer = Typical(frames, frame => frame.Regularizer),
+        Spacing = Typical(frames, frame => frame.Spacing),
+        PhotonOffset = Mean(frames.Select(frame => frame.PhotonOffset)),
         Device = string.Join(',', frames.Select(frame => frame.Device).Distinct()),
         SolveTime = TimeSpan.FromTicks(frames.Sum(frame => frame.SolveTime.Ticks)),
         Warning = frames.Select(frame => frame.Warning).FirstOrDefault(warning => warning is not null),
     };
+
+    /// <summary>The middle frame's, or if it has none, the first that there is.</summary>
+    private static TValue? Typical<TValue>(IReadOnlyList<Report> frames, Func<Report, TValue?> of) =>
+        frames.Prepend(frames[frames.Count / 2]).Select(of).FirstOrDefault(value => value is not null);
 
     // A weight that was given must come back exactly, which a sum and a division would not ensure.
     private static double? Mean(IEnumerable<double?> values) => values.Min() == values.Max() ? values.Min() : values.Average();

@@ -7,7 +7,8 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
 
     public override Flag[] Options =>
     [
-        Flags.Output, .. OwnOptions, Flags.Weight, Flags.Sigma, Flags.Noise, Flags.Regularizer, Flags.HuberThreshold,
+        Flags.Output, .. OwnOptions, Flags.Weight, Flags.SharedWeight, Flags.Sigma, Flags.Gain, Flags.Offset,
+        Flags.Noise, Flags.Regularizer, Flags.HuberThreshold,
         Flags.Spacing, Flags.SeparateChannels, Flags.LowerBound, Flags.UpperBound, Flags.PixelWeights,
         Flags.Tolerance, Flags.MaxIterations, Flags.Precision, Flags.Device, Flags.Threads,
         Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels, Flags.OutputType, Flags.Format, Flags.Quality,

@@ -16,6 +16,7 @@ internal sealed class Settings
         Read = new()
         {
             Frames = arguments.Has(Flags.Frames),
+            TimeAsAxis = arguments.Has(Flags.SmoothTime),
             ChannelAxis = (int?)arguments[Flags.ChannelAxis]?.Whole(-32, 31),
             MaxPixels = arguments[Flags.MaxPixels]?.Whole(1, 1L << 52) ?? ReadOptions.DefaultMaxPixels,
         };
@@ -31,6 +32,7 @@ internal sealed class Settings
         arguments.Exclude(Flags.Shard, Flags.Finish, "the finishing step runs once, after every shard");
         Shard = arguments[Flags.Shard] is { } shard ? Shard.Parse(shard) : null;
         Finish = arguments[Flags.Finish]?.Count();
+        SharesWeight = arguments.Has(Flags.SharedWeight);
         Reference = arguments[Flags.Reference]?.Path();
         Preview = arguments[Flags.Preview]?.Path();
         (SkipExisting, Json, Quiet) = (arguments.Has(Flags.SkipExisting), arguments.Has(Flags.Json), arguments.Has(Flags.Quiet));
@@ -52,6 +54,8 @@ internal sealed class Settings
     /// <summary>The number of shards whose work this run completes.</summary>
     public int? Finish { get; }
 
+    public bool SharesWeight { get; }
+
     public string? Reference { get; }
 
     public string? Preview { get; }
@@ -63,6 +67,13 @@ internal sealed class Settings
     public bool Quiet { get; }
 
     public bool UsesDouble(bool fileNeedsIt) => doublePrecision ?? (fileNeedsIt || tight);
+
+    /// <summary>Which of the options for series a file gives nothing to work on; usually null.</summary>
+    public string? Idle(RasterInfo file) =>
+        Read.TimeAsAxis && file.Shape.Depth == 1 ? "it is not a series of pictures, so --smooth-time changes nothing."
+        : SharesWeight && file.Frames == file.Stack.LengthOf('C') && !Read.TimeAsAxis
+            ? "it is not a series of frames, so --shared-weight changes nothing. To treat several files alike, give --weight."
+        : null;
 
     private static Device ParseDevice(Value name)
     {

@@ -10,6 +10,9 @@ internal sealed record PlaneStack(StackAxis[] Axes, bool SplitsDepth = false)
 {
     public static PlaneStack Single { get; } = new([]);
 
+    /// <summary>Whether time, or failing that any axis but the channels', takes the place of depth.</summary>
+    public bool JoinsTime { get; private init; }
+
     public int Planes => Product(0);
 
     public bool IsVolume => DepthAxis >= 0;
@@ -18,7 +21,26 @@ internal sealed record PlaneStack(StackAxis[] Axes, bool SplitsDepth = false)
 
     public int Frames => Planes / Depth;
 
-    private int DepthAxis => SplitsDepth ? -1 : IndexOf('Z');
+    private int DepthAxis => JoinsTime ? IndexOf(LengthOf('T') > 1 ? 'T' : LengthOf('I') > 1 ? 'I' : 'Z')
+        : SplitsDepth ? -1 : IndexOf('Z');
+
+    /// <exception cref="InvalidDataException">Time is to be an axis, and depth is one already.</exception>
+    public static PlaneStack Read(StackAxis[] axes, ReadOptions options)
+    {
+        PlaneStack stack = new(axes, options.Frames);
+        return options.TimeAsAxis && stack.Depth > 1 && stack.LengthOf('T') > 1
+            ? throw new InvalidDataException(
+                "time would be a fourth axis of these volumes; read their slices as frames to make each a series of its own.")
+            : stack with { JoinsTime = options.TimeAsAxis };
+    }
+
+    /// <summary>The middle one of the frames that show the same channel as this one. It stands for their series.</summary>
+    public int MiddleOfSeries(int frame)
+    {
+        int channels = LengthOf('C'), stride = StrideOf('C') / (DepthAxis > IndexOf('C') ? Depth : 1);
+        var (round, place) = Math.DivRem(Frames / channels / 2, stride);
+        return (round * channels + frame / stride % channels) * stride + place;
+    }
 
     public int LengthOf(char name) => IndexOf(name) is >= 0 and int axis ? Axes[axis].Length : 1;
 

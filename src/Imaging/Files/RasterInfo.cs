@@ -48,7 +48,8 @@ internal sealed record RasterInfo(int Height, int Width, int Channels, SampleSca
             {
                 return null;
             }
-            double[] sizes = Stack.IsVolume ? [voxel.Z, voxel.Y, voxel.X] : [voxel.Y, voxel.X];
+            double depth = Stack.JoinsTime ? Math.Min(voxel.Y, voxel.X) : voxel.Z;
+            double[] sizes = Stack.IsVolume ? [depth, voxel.Y, voxel.X] : [voxel.Y, voxel.X];
             double smallest = sizes.Min();
             return Array.ConvertAll(sizes, size => size / smallest);
         }

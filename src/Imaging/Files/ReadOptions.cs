@@ -24,6 +24,13 @@ public sealed record ReadOptions
     public bool Frames { get; init; }
 
     /// <summary>
+    /// Whether a time-lapse is read as one volume whose slowest axis is time, a step in which counts as one pixel. Pages that
+    /// name no axis are taken for times. A series of volumes is refused, unless <see cref="Frames"/> makes each TIFF slice a
+    /// series.
+    /// </summary>
+    public bool TimeAsAxis { get; init; }
+
+    /// <summary>
     /// The axis of a <c>.npy</c> array that holds channels, counted from the end if negative, as in scikit-image. Without it a
     /// three-dimensional array is a volume. Other formats name their own channels and ignore it.
     /// </summary>

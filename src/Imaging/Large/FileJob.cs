@@ -33,6 +33,9 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
     private readonly BlockDenoiser<T>[] frames;
     private readonly bool changesType;
 
+    // By frame: what was chosen before the blocks, since more than the frame's own weight depends on it.
+    private readonly Dictionary<int, WeightChoice> choices = [];
+
     public FileJob(
         string input, RasterReader reader, string output, DenoiseOptions options, LargeFileOptions large,
         CancellationToken cancellation)
@@ -65,10 +68,19 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         // The same bytes are another image when another axis holds the channels, even if the shape is the same.
         string identity = Fingerprint.Of(input)
             + (store.Info.Metadata.Details is NpyDetails npy ? Invariant($" channelAxis={npy.ChannelAxis}") : "");
+        DenoiseOptions OptionsOf(int frame)
+        {
+            int leader = large.SharesWeight ? store.Info.Stack.MiddleOfSeries(frame) : frame;
+            if (options.Weight is null && (large.SharesWeight || options.ChooseTimeStep) && !choices.ContainsKey(leader))
+            {
+                choices[leader] = BlockDenoiser<T>.Choose(new FrameSource(store, leader, identity), options, means, cancellation);
+            }
+            return choices.TryGetValue(leader, out var choice) ? choice.Given(options) : options;
+        }
         frames = [.. Enumerable.Range(0, store.Info.Frames).Select(frame => store.Info.Frames == 1
-            ? new BlockDenoiser<T>(new FrameSource(store, 0, identity), work, options, means)
+            ? new BlockDenoiser<T>(new FrameSource(store, 0, identity), work, OptionsOf(0), means)
             : new(new FrameSource(store, frame, Invariant($"{identity} frame={frame}")),
-                Path.Combine(work, Invariant($"frame-{frame:d6}")), options, means))];
+                Path.Combine(work, Invariant($"frame-{frame:d6}")), OptionsOf(frame), means))];
     }
 
     private string Note => Path.Combine(work, WorkFolder.NoteName);
@@ -94,6 +106,10 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         for (int index = 0; index < frames.Length; index++)
         {
             reports[index] = frames[index].Solve(Part(progress, index), cancellation);
+            if (choices.TryGetValue(index, out var choice))
+            {
+                reports[index] = reports[index] with { Result = choice.Stamp(reports[index].Result!) };
+            }
             // The first frame's lock keeps other processes out of the whole job.
             (index > 0 ? frames[index] : null)?.Dispose();
         }

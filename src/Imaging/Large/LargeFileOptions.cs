@@ -12,6 +12,9 @@ public sealed record LargeFileOptions
     /// <summary>The output's sample type. Null keeps the input's.</summary>
     public SampleType? OutputType { get; init; }
 
+    /// <summary>Whether the frames of each channel all take the automatic weight of the middle one.</summary>
+    public bool SharesWeight { get; init; }
+
     /// <summary>How to write the output.</summary>
     public WriteOptions? Write { get; init; }
 

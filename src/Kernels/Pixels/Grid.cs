@@ -64,11 +64,12 @@ internal readonly record struct Spacing(double X, double Y, double Z)
         : new(steps[^1], steps.Count > 1 ? steps[^2] : 1, steps.Count > 2 ? steps[^3] : 1);
 
     /// <summary>The shortest step along an axis that has one.</summary>
-    public double Finest(Grid grid)
-    {
-        var self = this;
-        return Enum.GetValues<Axis>().Where(axis => grid.Extent(axis) > 1).Select(axis => self[axis]).DefaultIfEmpty(1).Min();
-    }
+    public double Finest(Grid grid) => Steepness(grid) == 0 ? 1 : Math.Min(grid.Width > 1 ? X : double.MaxValue,
+        Math.Min(grid.Height > 1 ? Y : double.MaxValue, grid.Depth > 1 ? Z : double.MaxValue));
+
+    /// <summary>Σ 1/h over the axes that have differences.</summary>
+    public double Steepness(Grid grid) =>
+        (grid.Width > 1 ? 1 / X : 0) + (grid.Height > 1 ? 1 / Y : 0) + (grid.Depth > 1 ? 1 / Z : 0);
 
     /// <summary>Σ 1/h² over the axes that have differences. ‖D‖² is just below four times this.</summary>
     public double Stiffness(Grid grid) =>

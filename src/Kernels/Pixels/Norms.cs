@@ -8,6 +8,9 @@ internal interface INorm<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     static abstract V Tally<V>(in Vec<T, V> t, V tally, bool hasDepth) where V : unmanaged, ILane<T, V>;
 
+    /// <summary>The same for one component.</summary>
+    static abstract V Tally<V>(V t, V tally) where V : unmanaged, ILane<T, V>;
+
     static abstract V Norm<V>(V tally) where V : unmanaged, ILane<T, V>;
 
     /// <summary>All that <see cref="Project"/> needs to know of the site. The radius is positive.</summary>
@@ -29,6 +32,7 @@ internal readonly struct Isotropic<T> : INorm<T> where T : unmanaged, IFloatingP
     [MethodImpl(AggressiveInlining)]
     static V INorm<T>.Tally<V>(in Vec<T, V> t, V tally, bool hasDepth) => t.AddDot(t, tally, hasDepth);
 
+    [MethodImpl(AggressiveInlining)] static V INorm<T>.Tally<V>(V t, V tally) => V.MultiplyAdd(t, t, tally);
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Norm<V>(V tally) => V.Sqrt(tally);
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Limit<V>(V tally, V radius) => radius / V.Max(radius, V.Sqrt(tally));
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Project<V>(V t, V limit) => t * limit;
@@ -45,6 +49,7 @@ internal readonly struct Anisotropic<T> : INorm<T> where T : unmanaged, IFloatin
     static V INorm<T>.Tally<V>(in Vec<T, V> t, V tally, bool hasDepth) =>
         V.Abs(t.X) + V.Abs(t.Y) + (hasDepth ? tally + V.Abs(t.Z) : tally);
 
+    [MethodImpl(AggressiveInlining)] static V INorm<T>.Tally<V>(V t, V tally) => tally + V.Abs(t);
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Norm<V>(V tally) => tally;
     [MethodImpl(AggressiveInlining)] static V INorm<T>.Limit<V>(V tally, V radius) => radius;
     [MethodImpl(AggressiveInlining)] static V INorm<T>.QuickLimit<V>(V tally, V radius) => radius;

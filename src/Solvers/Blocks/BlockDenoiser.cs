@@ -32,6 +32,7 @@ public sealed class BlockDenoiser<T> : IDisposable where T : unmanaged, IFloatin
             throw new NotSupportedException("Blocks need float or double samples, on a little-endian machine.");
         }
         (options ??= new()).Validate(source.Shape);
+        Require.That(!options.ChooseTimeStep, nameof(options), $"A job in blocks needs its time step given in Spacing.");
         if (!options.IsFused)
         {
             throw MemoryNeed.Unsplittable(source.Shape, MemoryNeed.Of<T>(source.Shape, options));
@@ -107,6 +108,15 @@ public sealed class BlockDenoiser<T> : IDisposable where T : unmanaged, IFloatin
     /// <summary>Lets other processes use the work folder, which stays as it is.</summary>
     public void Dispose() => folder.Dispose();
 
+    /// <summary>What a solve of the whole source would choose.</summary>
+    internal static WeightChoice Choose(
+        IBlockSource<T> source, DenoiseOptions options, BlockOptions means, CancellationToken cancellation)
+    {
+        options.Validate(source.Shape);
+        return AutoWeight.Choose(new BlockProblem<T>(source, options).Samples(cancellation), options, means.Threads,
+            cancellation);
+    }
+
     internal void Lock() => folder.Lock();
 
     /// <summary>The bytes that the first sweep has yet to write, headers aside.</summary>
@@ -142,15 +152,18 @@ public sealed class BlockDenoiser<T> : IDisposable where T : unmanaged, IFloatin
         var manifest = folder.ReadManifest(settings, problem.Shape);
         var crew = Crew.Assemble<T>(means.Devices, problem.Shape.Length);
         Planner<T> planner = new(problem, means, crew);
+        Manifest? planned = null;
         if (manifest is null)
         {
-            Manifest planned = planner.Plan(settings, cancellation);
+            planned = planner.Plan(settings, cancellation);
             folder.RequireSpace(FindBytesLeft());
             folder.WriteManifest(planned);
             manifest = folder.ReadManifest(settings, problem.Shape)
                 ?? throw folder.Refusal("it was deleted while the job began.");
         }
         planner.RequireFit(manifest.Tiling.Window);
-        return new(problem, manifest, folder, means, crew, progress, cancellation);
+        var choice = planned?.Choice.Weight == manifest.Choice.Weight ? planned.Choice
+            : planner.Recall(manifest.Choice, cancellation);
+        return new(problem, manifest with { Choice = choice }, folder, means, crew, progress, cancellation);
     }
 }

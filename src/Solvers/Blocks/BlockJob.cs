@@ -136,11 +136,9 @@ internal sealed class BlockJob<T>(
         return Describe() with
         {
             Sweeps = record.Sweep + 1,
-            Result = problem.Methods.Stamp(record.Measurement.ToReport(status, record.Steps)) with
+            Result = manifest.Choice.Stamp(problem.Methods.Stamp(record.Measurement.ToReport(status, record.Steps))) with
             {
                 RmsErrorBound = Certificate.RmsBound(record.Gap, problem.Shape.Length),
-                Weight = manifest.Choice.Weight,
-                NoiseLevel = manifest.Choice.NoiseLevel,
                 Device = Devices,
                 SolveTime = Stopwatch.GetElapsedTime(started),
             },

@@ -26,4 +26,6 @@ public sealed record BlockOptions
     public int Shards { get; init => field = (int)Require.Positive(value); } = 1;
 
     internal Disk Disk { get; init; } = new();
+
+    internal int Threads => Devices[0].Threads;
 }

@@ -5,7 +5,8 @@ internal static class MemoryNeed
 {
     public static long DefaultBudget => HostMemory.Available / 2;
 
-    public static bool CanSplit(RestoreOptions options) => options is DenoiseOptions { IsFused: true };
+    public static bool CanSplit(RestoreOptions options) =>
+        options is DenoiseOptions denoise && (denoise with { ChooseTimeStep = false }).IsFused;
 
     /// <summary>The working memory, and the samples. Options name no kernel or angles, so it assumes the simplest.</summary>
     public static long Of<T>(Shape shape, RestoreOptions options) where T : unmanaged, IFloatingPointIeee754<T> =>
@@ -26,8 +27,8 @@ internal static class MemoryNeed
         // A model that has no other way may use all that the machine has, and its device speaks for itself.
         long budget = means.Memory ?? (CanSplit(options) ? DefaultBudget : HostMemory.Available);
         return shape.Length <= Array.MaxLength && bytes <= budget
-            && (options is not DenoiseOptions { IsFused: true } fused
-                || MemoryEstimate.Denoise<T>(shape, fused) <= Crew.Assemble<T>(means.Devices, shape.Length).DeviceBudget);
+            && (options is not DenoiseOptions denoise || !CanSplit(denoise)
+                || MemoryEstimate.Denoise<T>(shape, denoise) <= Crew.Assemble<T>(means.Devices, shape.Length).DeviceBudget);
     }
 
     public static NotSupportedException Unsplittable(Shape shape, long bytes) => new(

@@ -58,4 +58,12 @@ public enum Regularizer
 
     /// <summary>Second-order total generalised variation, which favours ramps over stairs.</summary>
     Tgv,
+
+    /// <summary>
+    /// The sum over pixels of the Frobenius norm of the second differences, for filaments, cells and smooth shapes.
+    /// </summary>
+    Hessian,
+
+    /// <summary>For denoising with an automatic weight: the one that does best in the hold-out test.</summary>
+    Auto,
 }

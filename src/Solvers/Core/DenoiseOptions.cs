@@ -27,6 +27,12 @@ public sealed record DenoiseOptions : RestoreOptions
             : null;
     }
 
+    /// <summary>
+    /// Whether a volume's slowest axis is time, whose spacing is to be chosen with the weight. A still scene gets a shorter step
+    /// than <see cref="RestoreOptions.Spacing"/> gives, which ties its frames closer together.
+    /// </summary>
+    public bool ChooseTimeStep { get; init; }
+
     /// <summary>Whether nothing asks for one algorithm.</summary>
     internal bool LeavesRouteOpen => named is null && Penalty is null && Relaxation is null && AdaptivePenalty;
 }

@@ -63,6 +63,20 @@ public sealed record Report
     /// <summary>The noise level from which the weight was chosen; null if the weight was given.</summary>
     public double? NoiseLevel { get; init; }
 
+    /// <summary>All that was measured of the noise; null if the weight was given, and for impulse noise.</summary>
+    public NoiseModel? NoiseModel { get; init; }
+
+    /// <summary>The regulariser that <see cref="GpuAdmm.Regularizer.Auto"/> chose; otherwise null.</summary>
+    public Regularizer? Regularizer { get; init; }
+
+    /// <summary>
+    /// The spacing, slowest axis first, if <see cref="DenoiseOptions.ChooseTimeStep"/> chose it; otherwise null.
+    /// </summary>
+    public IReadOnlyList<double>? Spacing { get; init; }
+
+    /// <summary>The level from which the Poisson model counted photons, whether given or chosen; null if that was 0.</summary>
+    public double? PhotonOffset { get; init; }
+
     /// <summary>The device that did the work, as <see cref="GpuAdmm.Device.Parse"/> names it.</summary>
     public string Device { get; init; } = GpuAdmm.Device.Cpu.Id;
 
@@ -71,6 +85,24 @@ public sealed record Report
 
     /// <summary>Why <see cref="GpuAdmm.Device.Auto"/> passed over a GPU; otherwise null.</summary>
     public string? Warning { get; init; }
+
+    /// <summary>
+    /// The options of this solve with all that it chose given instead, so that the other frames of a series are treated alike.
+    /// </summary>
+    public TOptions KeepChoices<TOptions>(TOptions options) where TOptions : RestoreOptions
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        RestoreOptions settled = options is DenoiseOptions denoise ? denoise with { ChooseTimeStep = false } : options;
+        return Weight is null ? options : (TOptions)settled with
+        {
+            Weight = Weight,
+            Regularizer = Regularizer ?? options.Regularizer,
+            Spacing = Spacing ?? options.Spacing,
+            Sigma = null,
+            Gain = null,
+            Offset = PhotonOffset ?? (options.Noise == Noise.Poisson && options.Offset is not null ? 0 : null),
+        };
+    }
 }
 
 /// <summary>The state of a solve at one stopping test.</summary>

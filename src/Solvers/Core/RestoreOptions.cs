@@ -9,6 +9,20 @@ public abstract record RestoreOptions
     /// <summary>The noise's standard deviation, in the samples' units, for choosing the weight. Null estimates it.</summary>
     public double? Sigma { get; init => field = value is { } given ? Require.NotNegative(given) : null; }
 
+    /// <summary>A known camera's gain, for choosing the weight: what one photon adds to a sample. Null measures it.</summary>
+    public double? Gain { get; init => field = value is { } given ? Require.Positive(given) : null; }
+
+    /// <summary>
+    /// The sample's value where there is no light. Null measures it, or with a given weight means 0. Poisson noise is counted
+    /// from this level, and a sample below it holds no photons.
+    /// </summary>
+    public double? Offset
+    {
+        get;
+        init => field = value is { } given
+            ? Require.That(double.IsFinite(given), given, nameof(Offset), "a finite number") : null;
+    }
+
     /// <summary>The kind of noise; Gaussian by default.</summary>
     public Noise Noise { get; init => field = Require.Defined(value); }
 
@@ -51,6 +65,9 @@ public abstract record RestoreOptions
     /// <summary>The most steps to take.</summary>
     public int MaxIterations { get; init => field = (int)Require.Positive(value); } = 10_000;
 
+    /// <summary>Whether the data are a picture, as a camera gives.</summary>
+    internal virtual bool IsOfPicture => true;
+
     /// <summary>Checks what depends on the shape, or on two options together.</summary>
     internal void Validate(Shape shape)
     {
@@ -68,5 +85,25 @@ public abstract record RestoreOptions
             Require.NotNegative(weight, nameof(PixelWeights));
         }
         Require.That(LowerBound <= UpperBound, LowerBound, nameof(LowerBound), "at most UpperBound");
+        string? conflict = this switch
+        {
+            { Regularizer: Regularizer.Auto } and not DenoiseOptions { Weight: null } =>
+                "The regulariser can be chosen only for denoising with an automatic weight.",
+            DenoiseOptions { ChooseTimeStep: true } when shape.Rank < 3 || Weight is not null || Noise == Noise.Impulse
+                || PixelWeights.Span.Contains(0.0) =>
+                "The time step can be chosen only with the weight, for a whole volume with Gaussian or Poisson noise.",
+            { Gain: null, Offset: null } => null,
+            { IsOfPicture: false } => "Gain and Offset describe a camera's picture, so they do not apply to these data.",
+            { Noise: Noise.Impulse } => "Gain and Offset do not apply to impulse noise.",
+            { Noise: Noise.Poisson } when Offset > UpperBound => "Offset must be at most UpperBound.",
+            { Gain: not null, Sigma: not null } => "Gain and Sigma each give the noise's level, so only one can be set.",
+            { Gain: not null, Weight: not null } => "Gain chooses the weight, so it cannot go with a given Weight.",
+            { Weight: not null, Noise: Noise.Gaussian } => "With a given Weight, Offset applies only to Poisson noise.",
+            _ => null,
+        };
+        if (conflict is not null)
+        {
+            throw new ArgumentException(conflict);
+        }
     }
 }

@@ -51,6 +51,11 @@ internal readonly struct Huber<T>(double weight, double threshold) : IProfile<T>
     [MethodImpl(AggressiveInlining)]
     public V AddConjugate<V>(in Vec<T, V> p, in Vec<T, V> t, V sum, bool hasDepth) where V : unmanaged, ILane<T, V> =>
         p.AddDot(V.Of(dualCurvature) * p - t, sum, hasDepth);
+
+    /// <summary>The same for one component.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public V AddConjugate<V>(V p, V t, V sum) where V : unmanaged, ILane<T, V> =>
+        V.MultiplyAdd(p, V.MultiplyAdd(V.Of(dualCurvature), p, -t), sum);
 }
 
 /// <summary>The sum over sites of a profile of |x − c|, the length being taken over the site's channels.</summary>

@@ -178,7 +178,7 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
             k.Source.BoundScale ??= backend is Ledger<T> ? null : scale;
             backend.Set(values, new(scale, values));
         }
-        return new() { Values = values };
+        return new() { Values = values, IsExact = bound.IsExact };
     }
 
     // The floor keeps a singular matrix from magnifying rounding errors in its null space.

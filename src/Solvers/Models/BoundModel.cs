@@ -16,9 +16,9 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
     public BoundModel(ImageModel<T> model, Backend<T> backend)
     {
         (this.model, this.backend, observation) = (model, backend, model.Observation);
-        var (regulariser, grid, name) = (model.Regulariser, model.Grid, $"{model.Options.Regularizer}".ToUpperInvariant());
-        Require.That(IsFused || regulariser.Variation is not null, "options",
-            $"{name} needs the default algorithm, or under a constraint Bregman operator splitting.");
+        var (regulariser, grid) = (model.Regulariser, model.Grid);
+        Require.That(IsFused || regulariser.Variation is { IsSecondOrder: false }, "options",
+            $"TGV and the Hessian need the default algorithm, or under a constraint Bregman operator splitting.");
         double threshold = regulariser.Variation?.Threshold(
             model.Options, grid, model.Scale, () => 1 / Observation<T>.SpreadPerDeviation) ?? 0;
         // A penalty is a multiplier's size over its term's: w over a typical gradient.
@@ -31,7 +31,7 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
 
     private bool IsFused => model.Method.Method == Method.NearCirculant;
 
-    private Proof Proof => model.Map is null && model.Regulariser.SurvivesClipping ? Proof.Certain
+    private Proof Proof => model.Map is null && model.Regulariser.Overshoot is not null ? Proof.Certain
         : problem.X.Length == model.Shape.Length && observation.Fit != Fit.Exact
             && model.Bounds.Upper - model.Bounds.Lower <= WidestBox ? Proof.Possible : Proof.None;
 
@@ -69,6 +69,15 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
             Proof = Proof,
             LeastObjective = 1e-3 * Math.Max(model.NormalWeight, 1e-4 * observation.TypicalWeight) * model.Shape.Pixels,
         }.Measure;
+        // A flat picture starts at its optimum of 0, where a step's rounding would leave a relative gap for good.
+        if (Proof == Proof.Certain && observation.IsFlat)
+        {
+            method.Examine();
+            if (method.Judge() is { Error: 0 } solved)
+            {
+                return solved.ToReport(Status.Converged, 0);
+            }
+        }
         Driver driver = new(options.ToleranceFor<T>(), options.MaxIterations)
         {
             Interval = 8,
@@ -92,10 +101,12 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
     private Composite<T> Direct(Field<T> x, Field<T> data)
     {
         var (lower, upper) = model.Bounds;
-        if (IsFused && model.Regulariser.SurvivesClipping)
+        // Confining x to a box keeps the loss's conjugate finite. That of plain least squares is so already.
+        if (IsFused && model.Regulariser.Overshoot is { } overshoot && !(overshoot > 0 && model.IsLeastSquares))
         {
-            // Some solution lies in the data's range, and confining x to that keeps the loss's conjugate finite.
-            (lower, upper) = (Math.Clamp(observation.Least, lower, upper), Math.Clamp(observation.Most, lower, upper));
+            double margin = overshoot * (observation.Most - observation.Least);
+            (lower, upper) =
+                (Math.Clamp(observation.Least - margin, lower, upper), Math.Clamp(observation.Most + margin, lower, upper));
         }
         var f = OfImage(x, DataLoss(data, lower, upper), DataPenalty);
         f.Constrain(data, x);

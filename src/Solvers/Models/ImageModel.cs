@@ -58,7 +58,10 @@ internal sealed record ImageModel<T>(Observation<T> Observation, Shape Shape, Re
 
     private double Offset => Observation.Offset / Gain;
 
-    private double LowerBound => Observation.Fit == Fit.Poisson ? Math.Max(Options.LowerBound, 0) : Options.LowerBound;
+    private double LowerBound => Observation.Fit == Fit.Poisson ? Math.Max(Options.LowerBound, Darkness) : Options.LowerBound;
+
+    /// <summary>The least that light can give: the offset, and 0 too unless the data are signed.</summary>
+    private double Darkness => Observation.IsSigned ? Offset : Math.Max(Offset, 0);
 
     /// <summary>The bytes that a solve takes on its back end.</summary>
     public long CountBytes()
@@ -89,13 +92,17 @@ internal sealed record ImageModel<T>(Observation<T> Observation, Shape Shape, Re
         }
         double convexity = Observation.Fit != Fit.Gaussian || Map is not null ? 0
             : Observation.IsWeighted ? double.CreateTruncating(TensorPrimitives.Min<T>(Observation.Weights)) : 1;
-        return report with
+        return Stamp(report) with
         {
             Objective = report.Objective * Observation.ObjectiveUnit,
-            Weight = Weight.Weight,
-            NoiseLevel = Weight.NoiseLevel,
             RmsErrorBound = convexity > 0 && report.RelativeGap is { } gap
                 ? Scale * Certificate.RmsBound(gap * report.Objective / convexity, Shape.Length) : null,
         };
     }
+
+    /// <summary>Adds what was given or chosen.</summary>
+    public Report Stamp(Report report) => Weight.Stamp(report) with
+    {
+        PhotonOffset = Observation.Fit == Fit.Poisson && Observation.Offset != 0 ? Observation.Offset : null,
+    };
 }

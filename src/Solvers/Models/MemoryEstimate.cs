@@ -11,9 +11,15 @@ public static class MemoryEstimate
     {
         Require.NotEmpty(shape);
         options ??= new();
+        if (ChosenDenoising.Takes(options))
+        {
+            // The Poisson model keeps its result apart until the light has been counted.
+            return Denoise<T>(shape, options with { Weight = 1, ChooseTimeStep = false })
+                + (options.Noise == Noise.Poisson ? shape.Length * Unsafe.SizeOf<T>() : 0);
+        }
         long local = options.HasPlan
             ? DenoisePlan<T>.CountBytes(PlanKey.Of(Device.Cpu, shape, options), options.PixelWeights.IsEmpty ? 0 : 1) : 0;
-        return options.IsFused ? local : local + (options.IsAutomatic ? HeadStart<T>.Bytes(shape) : 0)
+        return options.IsPlain ? local : local + (options.IsAutomatic ? HeadStart<T>.Bytes(shape) : 0)
             + Of(ModelDenoising.State(Observation<T>.Blank(shape, options), options, new(1, null)));
     }
 

@@ -1,108 +1,128 @@
 namespace GpuAdmm.Solvers;
 
-/// <summary>
-/// Judges weights without the clean image. If b is fresh noise like that in f, the noises in f + αb and f − b/α are
-/// uncorrelated, so the squared distance from the first, denoised, to the second is the true error plus a constant. This is
-/// Monte Carlo SURE at one solve a weight. It works on a mosaic of crops, whose size is bounded whatever the image's.
-/// </summary>
-internal sealed class Holdout<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
-{
-    private const int SmallestCrop = 1024, LargestCrop = 2048;
-    private const int FewestPixels = 1 << 12, MostPixels = 1 << 17, MostSamples = 1 << 19;
+/// <summary>Denoises roughly, with about as much work as so many steps of ADMM.</summary>
+internal delegate void Trial(ReadOnlySpan<float> noisy, Span<float> result, double weight, int steps);
 
-    private const double Alpha = 0.8;
+/// <summary>A weight in a mosaic's units, and its estimated squared error in units of the noise's, up to a constant.</summary>
+internal readonly record struct Verdict(double Weight, double Risk);
+
+/// <summary>
+/// Judges denoisers without the clean image. If b is fresh noise like that in f, the noises in f + αb and f − b/α are
+/// uncorrelated, so the squared distance from the first, denoised, to the second is the true error plus a constant. This is
+/// Monte Carlo SURE at one solve a weight.
+/// </summary>
+internal sealed class Holdout
+{
+    private const int MostMoves = 8;
+
+    // On a flat picture the risk hardly rises past the best weight, and a slight error in coloured noise's level moves its least
+    // point far. So going above the guess costs this much, times the square of the factor's logarithm.
+    private const double Caution = 0.3;
+
+    private const float Alpha = 0.8f;
 
     // The best weight grows a little faster than the noise, and f + αb has (1 + α²) times the variance.
     private static readonly double Amplification = Math.Pow(1 + Alpha * Alpha, 2.0 / 3);
 
-    private readonly T[] noisier, held, result;
-    private readonly DenoisePlan<T> plan;
-    private readonly double sigma;
+    private readonly (Borrowed Noisier, Borrowed Held)[] splits;
+    private readonly Borrowed result;
+    private readonly double energy, caution;
 
-    public Holdout(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, Variation variation, NoiseSample noise,
-        double sigma)
+    /// <param name="survey">The noise, and the picture to test on.</param>
+    /// <param name="scale">A factor on the noise's amplitude.</param>
+    /// <param name="repeats">How many draws to average over, for a picture too small to judge by one.</param>
+    public Holdout(NoiseSurvey survey, double scale, int repeats)
     {
-        // The crops are joined along their longest axis, which makes the fewest seams.
-        Crops crops = ChooseCrops(shape, noise.FlatShare);
-        var (depth, height, width, count) = (crops.Depth, crops.Height, crops.Width, crops.Count);
-        var (mosaic, pitch) = width >= Math.Max(height, depth) ? (new Shape(depth, height, count * width), width)
-            : height >= depth ? (new Shape(depth, count * height, width), height * width)
-            : (new Shape(count * depth, height, width), depth * height * width);
-        mosaic = mosaic with { Channels = shape.Channels };
-
-        (noisier, held, result, this.sigma) = (new T[mosaic.Length], new T[mosaic.Length], new T[mosaic.Length], sigma);
-        Fill(input, crops, mosaic, pitch, noise);
-        var device = Device.Cpu with { Threads = 1 };
-        plan = new(new(device, mosaic, null, variation with { IsSmoothed = false }, options.SeparateChannels,
-            Spacing.Of(options.Spacing)));
-    }
-
-    /// <summary>The estimated squared error at a weight, in units of σ² and up to a constant.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    public double Risk(double weight, int steps, CancellationToken cancellation)
-    {
-        plan.Start(noisier, Amplification * weight, new());
-        plan.Sketch(steps, cancellation);
-        plan.ReadImage(result);
-        double sum = 0, scale = 1 / sigma;
-        for (int i = 0; i < result.Length; i++)
+        Shape = survey.Mosaic.Shape;
+        (splits, result) = (new (Borrowed, Borrowed)[repeats], new(Shape.Length));
+        NoiseDraws draws = new(survey);
+        for (int i = 0; i < repeats; i++)
         {
-            double error = scale * double.CreateTruncating(result[i] - held[i]);
-            sum += error * error;
+            splits[i] = (new(Shape.Length), new(Shape.Length));
+            draws.Fill(result.Span);
+            Split(survey.Mosaic, survey.Line, (float)scale, splits[i].Noisier.Span, splits[i].Held.Span);
         }
-        return sum;
+        caution = survey.Colour * Caution;
+        energy = repeats * Shape.Length * Math.Pow(scale * survey.Sigma, 2);
     }
 
-    public void Dispose() => plan.Dispose();
+    public Shape Shape { get; }
 
-    // About a quarter of the image, in powers of two, for which the transforms are fastest.
-    private static Crops ChooseCrops(Shape shape, double flatShare)
+    /// <summary>w·R(u) for each sample in the last trial. At a solution that is ⟨u, f − u⟩, if R is a norm.</summary>
+    public double Roughness { get; private set; }
+
+    public Verdict Judge(Trial trial, double weight, int steps)
     {
-        // In a smooth image the risk is harder to estimate, and the final solve is long enough to afford more.
-        long fewest = FewestPixels * (flatShare > 0.4 ? 4 : 1);
-        long pixels = Math.Min(Math.Clamp(shape.Pixels / 4, fewest, MostPixels), MostSamples / shape.Channels);
-        long area = Math.Min(Math.Clamp(pixels / 8, SmallestCrop, LargestCrop), shape.Pixels);
-        int depth = 1, height = 1, width = 1;
-        for (int turn = 0; depth * height * width < area; turn++)
+        double risk = 0;
+        foreach (var (noisier, held) in splits)
         {
-            width = turn % 3 == 0 ? Math.Min(2 * width, shape.Width) : width;
-            height = turn % 3 == 1 ? Math.Min(2 * height, shape.Height) : height;
-            depth = turn % 3 == 2 ? Math.Min(2 * depth, shape.Depth) : depth;
+            trial(noisier.Span, result.Span, Amplification * weight, steps);
+            risk += Compare(noisier.Span, held.Span);
         }
-        int doublings = (int)Math.Max(Math.Round(Math.Log2((double)pixels / (depth * height * width))), 0);
-        return shape.Pixels <= pixels ? new(shape, shape.Depth, shape.Height, shape.Width, 1)
-            : new(shape, depth, height, width, 1 << doublings);
+        return new(weight, risk / energy);
     }
 
-    [MethodImpl(AggressiveOptimization)]
-    private void Fill(ReadOnlySpan<T> input, Crops crops, Shape mosaic, int pitch, NoiseSample noise)
+    /// <summary>
+    /// Walks downhill from a factor on a guess until the risk rises, then takes the vertex of the last three points.
+    /// </summary>
+    public Verdict Search(Trial trial, double guess, double step, double factor)
     {
-        int channels = mosaic.Channels, draws = noise.Draws.Length / channels;
-        ulong random = 1;
-        for (int crop = 0; crop < crops.Count; crop++)
+        double behind = Risk(factor / step), here = Risk(factor);
+        if (behind < here)
         {
-            for (int row = 0, start = crops.Start(crop); row < crops.Depth * crops.Height; row++)
+            (behind, here, factor, step) = (here, behind, factor / step, 1 / step);
+        }
+        for (int move = 0; move < MostMoves; move++, factor *= step)
+        {
+            double ahead = Risk(factor * step);
+            if (!(ahead < here))
             {
-                int from = start + crops.RowOffset(row);
-                int to = (crop * pitch + (row / crops.Height * mosaic.Height + row % crops.Height) * mosaic.Width) * channels;
-                for (int x = 0; x < crops.Width; x++)
-                {
-                    // Knuth's generator picks a draw and its sign, the same on every machine and run.
-                    random = random * 6364136223846793005 + 1442695040888963407;
-                    int draw = (int)((random >> 32) * (ulong)draws >> 32) * channels;
-                    double scale = sigma * (((int)(random >> 30) & 2) - 1);
-                    for (int c = 0; c < channels; c++, from++, to++)
-                    {
-                        double f = double.CreateTruncating(input[from]);
-                        double b = noise.IsClipped(f) ? 0 : scale * noise.Draws[draw + c];
-                        (noisier[to], held[to]) = (T.CreateTruncating(f + Alpha * b), T.CreateTruncating(f - 1 / Alpha * b));
-                        if (!double.IsFinite(f))
-                        {
-                            Require.Finite(input);
-                        }
-                    }
-                }
+                double vertex = ahead > here ? (behind - ahead) / (2 * (behind - 2 * here + ahead)) : 0;
+                return new(guess * factor * Math.Pow(step, vertex), here - vertex * (behind - ahead) / 4);
             }
+            (behind, here) = (here, ahead);
         }
+        return new(guess * factor, here);
+
+        // The image settles long before the gap closes, in a number of steps that grows with the weight.
+        double Risk(double at) => Judge(trial, at * guess, (int)Math.Clamp(8 * at * Math.Sqrt(at), 4, 40)).Risk
+            + caution * Math.Pow(Math.Max(Math.Log(at), 0), 2);
+    }
+
+    /// <summary>Gives its memory back, after which it must not be used.</summary>
+    public void Release()
+    {
+        result.Return();
+        foreach (var (noisier, held) in splits)
+        {
+            noisier.Return();
+            held.Return();
+        }
+    }
+
+    // The variance is a line in the brightness, so the noisy sample itself gives it without bias.
+    [MethodImpl(AggressiveOptimization)]
+    private void Split(Mosaic mosaic, VarianceLine line, float scale, Span<float> noisier, Span<float> held)
+    {
+        Span<float> samples = mosaic.Samples, draws = result.Span;
+        for (int i = 0; i < samples.Length; i++)
+        {
+            float f = samples[i], b = mosaic.IsClipped(f) ? 0 : scale * draws[i] * MathF.Sqrt((float)line.At(f));
+            (noisier[i], held[i]) = (f + Alpha * b, f - 1 / Alpha * b);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private double Compare(Span<float> noisier, Span<float> held)
+    {
+        Span<float> u = result.Span;
+        double error = 0, pairing = 0;
+        for (int i = 0; i < u.Length; i++)
+        {
+            double miss = u[i] - held[i];
+            (error, pairing) = (error + miss * miss, pairing + (double)u[i] * (noisier[i] - u[i]));
+        }
+        Roughness = pairing / u.Length;
+        return error;
     }
 }

@@ -16,8 +16,9 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     /// <param name="fit">How the result is held to them.</param>
     /// <param name="weights">One for each sample, or none. A sample of weight 0 is ignored, whatever it holds.</param>
     /// <param name="centre">Whether adding a constant to the data only adds a constant to the result.</param>
+    /// <param name="dark">The level that photons are counted from. Null means 0, and refuses samples below it.</param>
     [MethodImpl(AggressiveOptimization)]
-    public Observation(ReadOnlySpan<T> input, Shape shape, Fit fit, T[] weights, bool centre = true)
+    public Observation(ReadOnlySpan<T> input, Shape shape, Fit fit, T[] weights, bool centre = true, double? dark = null)
     {
         (Shape, Fit, Weights, Data) = (shape, fit, weights, GC.AllocateUninitializedArray<T>(input.Length));
         double least = double.PositiveInfinity, most = double.NegativeInfinity, sum = 0, count = 0;
@@ -26,7 +27,7 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
             if (IsKnown(i))
             {
                 double value = double.CreateTruncating(input[i]);
-                if (!double.IsFinite(value) || (fit == Fit.Poisson && value < 0))
+                if (!double.IsFinite(value) || (fit == Fit.Poisson && dark is null && value < 0))
                 {
                     throw Refusal(i, value, nameof(input));
                 }
@@ -47,7 +48,7 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
         {
             deviation += IsKnown(i) ? Math.Abs(double.CreateTruncating(input[i]) - mean) : 0;
         }
-        Offset = centre && fit != Fit.Poisson ? mean : 0;
+        (Offset, IsSigned) = (fit == Fit.Poisson ? dark ?? 0 : centre ? mean : 0, least < 0);
         Scale = deviation > 0 ? SpreadPerDeviation * deviation / count : mean != 0 ? Math.Abs(mean) : 1;
         for (int i = 0; i < input.Length; i++)
         {
@@ -77,6 +78,12 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
 
     public bool IsWeighted { get; }
 
+    /// <summary>Whether each channel is constant.</summary>
+    public bool IsFlat => Data.Length > 0 && Data.AsSpan(Shape.Channels).SequenceEqual(Data.AsSpan(..^Shape.Channels));
+
+    /// <summary>Whether some sample is below 0.</summary>
+    public bool IsSigned { get; }
+
     public double Offset { get; }
 
     public double Scale { get; }
@@ -102,7 +109,7 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
 
     /// <summary>The input, with the options' noise and pixel weights.</summary>
     public static Observation<T> Of(ReadOnlySpan<T> input, Shape shape, RestoreOptions options, bool centre = true) =>
-        new(input, shape, (Fit)options.Noise, SampleWeights.Of<T>(shape, options.PixelWeights.Span), centre);
+        new(input, shape, (Fit)options.Noise, SampleWeights.Of<T>(shape, options.PixelWeights.Span), centre, options.Offset);
 
     /// <summary>One without samples, for a model whose memory is to be counted.</summary>
     public static Observation<T> Blank(Shape shape, Fit fit, bool isWeighted) => new(shape, fit, isWeighted);
@@ -129,11 +136,12 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     }
 
     [MethodImpl(AggressiveInlining)]
-    private double Normalised(double value) => (value - Offset) / Scale;
+    private double Normalised(double value) => (Fit == Fit.Poisson && value < Offset ? 0 : value - Offset) / Scale;
 
     private static ArgumentException Refusal(int sample, double value, string name) => new(double.IsFinite(value)
         ? string.Create(
-            CultureInfo.InvariantCulture, $"Sample {sample} of the input is {value}; Poisson data cannot be negative.")
+            CultureInfo.InvariantCulture,
+                $"Sample {sample} of the input is {value}; Poisson data cannot be negative, unless they have an offset.")
         : $"Sample {sample} of the input is {(double.IsNaN(value) ? "NaN" : "infinite")}; every known sample must be finite.",
             name);
 }

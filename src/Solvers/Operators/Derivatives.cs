@@ -1,11 +1,12 @@
 namespace GpuAdmm.Solvers;
 
-/// <summary>What a regulariser takes the norm of: at each site, some rows of one vector for each channel.</summary>
+/// <summary>What a regulariser takes the norm of: at each site, some components for each channel.</summary>
 internal interface IDerivative<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    static abstract int Rows(int axes);
+    static abstract int Components(int axes);
 
-    Vec<T, V> At<V, S>(ref S site, int row, int channel) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>;
+    /// <summary>Stores one channel's components, each in an image of its own.</summary>
+    void Store<V, S>(ref S site, Field<T> target, int channel) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>;
 }
 
 /// <summary>Du, less the vector field v if there is one. Where Du has no difference, v is not counted either.</summary>
@@ -13,10 +14,10 @@ internal readonly struct Slope<T>(Differences<T> d, Field<T> u, Field<T> v) : ID
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     [MethodImpl(AggressiveInlining)]
-    public static int Rows(int axes) => 1;
+    public static int Components(int axes) => axes;
 
     [MethodImpl(AggressiveInlining)]
-    Vec<T, V> IDerivative<T>.At<V, S>(ref S site, int row, int channel)
+    void IDerivative<T>.Store<V, S>(ref S site, Field<T> target, int channel)
     {
         var du = d.Gradient<V, S>(ref site, u, channel);
         if (v.Length > 0)
@@ -25,7 +26,7 @@ internal readonly struct Slope<T>(Differences<T> d, Field<T> u, Field<T> v) : ID
             du -= new Vec<T, V>(site.UnlessLast(Axis.X, ramp.X), site.UnlessLast(Axis.Y, ramp.Y),
                 site.HasDepth ? site.UnlessLast(Axis.Z, ramp.Z) : V.Zero);
         }
-        return du;
+        du.Store(ref site, target, channel);
     }
 }
 
@@ -35,10 +36,19 @@ internal readonly struct Strain<T>(Differences<T> d, Field<T> v) : IDerivative<T
     private readonly T half = T.CreateTruncating(0.5);
 
     [MethodImpl(AggressiveInlining)]
-    public static int Rows(int axes) => axes;
+    public static int Components(int axes) => axes * axes;
 
     [MethodImpl(AggressiveInlining)]
-    Vec<T, V> IDerivative<T>.At<V, S>(ref S site, int row, int channel)
+    void IDerivative<T>.Store<V, S>(ref S site, Field<T> target, int channel)
+    {
+        for (int row = 0, axes = site.HasDepth ? 3 : 2; row < axes; row++)
+        {
+            Row<V, S>(ref site, row, channel).Store(ref site, target, row * axes * site.Channels + channel);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private Vec<T, V> Row<V, S>(ref S site, int row, int channel) where V : unmanaged, ILane<T, V> where S : struct, ISite<T, V>
     {
         V x = V.Zero, y = V.Zero, z = V.Zero;
         for (int axis = 0; axis < (site.HasDepth ? 3 : 2); axis++)
@@ -53,20 +63,16 @@ internal readonly struct Strain<T>(Differences<T> d, Field<T> v) : IDerivative<T
     }
 }
 
-/// <summary>Stores a derivative: for each of its rows, one vector field.</summary>
+/// <summary>Stores a derivative.</summary>
 internal readonly struct Derive<T, TDerivative>(TDerivative b, Field<T> target) : IKernel<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TDerivative : unmanaged, IDerivative<T>
 {
     [MethodImpl(AggressiveInlining)]
     void IKernel<T>.Apply<V, S>(ref S site)
     {
-        int axes = site.HasDepth ? 3 : 2;
-        for (int row = 0; row < TDerivative.Rows(axes); row++)
+        for (int c = 0; c < site.Channels; c++)
         {
-            for (int c = 0; c < site.Channels; c++)
-            {
-                b.At<V, S>(ref site, row, c).Store(ref site, target, row * axes * site.Channels + c);
-            }
+            b.Store<V, S>(ref site, target, c);
         }
     }
 }
@@ -74,7 +80,7 @@ internal readonly struct Derive<T, TDerivative>(TDerivative b, Field<T> target) 
 /// <summary>A derivative of some unknowns as an operator, given what adds its adjoint.</summary>
 internal sealed class Derivative<T, TDerivative>(
     Backend<T> backend, Grid grid, long unknowns, Func<Field<T>, TDerivative> of, Action<Field<T>, Field<T>> addAdjoint)
-    : BoundOperator<T>(new Outline(TDerivative.Rows(grid.Axes) * grid.Axes * grid.Samples, unknowns), backend)
+    : BoundOperator<T>(new Outline(TDerivative.Components(grid.Axes) * grid.Samples, unknowns), backend)
     where T : unmanaged, IFloatingPointIeee754<T> where TDerivative : unmanaged, IDerivative<T>
 {
     public override void Apply(Field<T> x, Field<T> y) => Backend.Run(grid, new Derive<T, TDerivative>(of(x), y));

@@ -7,7 +7,7 @@ namespace GpuAdmm.Solvers;
 /// <param name="Variation">The regulariser.</param>
 /// <param name="SeparateChannels">Whether each channel has its own.</param>
 /// <param name="Spacing">The spacing.</param>
-/// <param name="IsPlain">Whether the model is ROF itself, the only one that the four forms take.</param>
+/// <param name="IsPlain">Whether the model has no bounds, pixel weights or smoothing, so that ADMM here takes it.</param>
 internal readonly record struct PlanKey(
     Device Device, Shape Shape, Algorithm? Algorithm, Variation Variation, bool SeparateChannels, Spacing Spacing,
     bool IsPlain = true);
@@ -32,7 +32,7 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
     {
         try
         {
-            backend.Reserve(Bytes(key.Shape, key.Algorithm ?? Algorithm.Primal) / Unsafe.SizeOf<T>());
+            backend.Reserve(Bytes(key) / Unsafe.SizeOf<T>());
             var grid = Grid.Of(key.Shape, key.SeparateChannels);
             Key = key;
             Problem = new(backend, key.Shape, CanStepLocally ? backend.Pad(grid) : grid, key.Spacing);
@@ -85,6 +85,13 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
         return (4 + state + (algorithm == Algorithm.PrimalDual ? 1 : 0)) * shape.Length * Unsafe.SizeOf<T>();
     }
 
+    public static long Bytes(PlanKey key)
+    {
+        int axes = Grid.Of(key.Shape).Axes;
+        return !key.Variation.IsSecondOrder ? Bytes(key.Shape, key.Algorithm ?? Algorithm.Primal)
+            : (3 + axes + 2 * Curvature<T>.Components(axes)) * key.Shape.Length * Unsafe.SizeOf<T>();
+    }
+
     /// <summary>Takes the input, with u = f and p = 0. False if there is nothing to smooth.</summary>
     public bool Start(ReadOnlySpan<T> input, double weight, DenoiseOptions options)
     {
@@ -128,7 +135,7 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
             var direct = SolveDirectly(options, progress, cancellation);
             return Key.IsPlain || direct.Status == Status.Converged ? Describe(direct) : null;
         }
-        if (Key.IsPlain && terms.Weight >= Problem.FlatteningWeight)
+        if (Key is { IsPlain: true, Variation.IsSecondOrder: false } && terms.Weight >= Problem.FlatteningWeight)
         {
             Problem.Backend.Clear(Problem.U);
             return Describe((Measure() with { Error = 0 }).ToReport(Status.Converged, 0));
@@ -171,7 +178,8 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
     public Report Describe(Report report) => terms.WithBound(report) with
     {
         LocalSteps = LocalSteps,
-        Algorithm = inAdmm && report.Iterations > LocalSteps ? Key.Algorithm ?? Algorithm.Primal : null,
+        Algorithm = !inAdmm || report.Iterations <= LocalSteps ? null
+            : Key.Variation.IsSecondOrder ? Algorithm.PrimalDual : Key.Algorithm ?? Algorithm.Primal,
     };
 
     public void Step(DenoiseOptions options)

@@ -29,7 +29,7 @@ internal sealed class RofTerms<T>(RofProblem<T> problem) where T : unmanaged, IF
     public void Load(double weight, Variation variation, RestoreOptions options)
     {
         var given = options.PixelWeights.Span;
-        double typical = TypicalPixelWeight = Typical(given), unit = problem.Spacing.X;
+        double typical = TypicalPixelWeight = Typical(given), unit = Math.Pow(problem.Spacing.X, variation.IsSecondOrder ? 2 : 1);
         (givenWeight, objectiveUnit) = (weight / typical / problem.Scale, typical * problem.Scale * problem.Scale);
         // Beyond these bounds the solution is the input, or its mean, to rounding; and squares would leave the type's range.
         Weight = unit * Math.Clamp(givenWeight / unit, typeof(T) == typeof(float) ? 1e-12 : 1e-24, 1e15);

@@ -15,7 +15,8 @@ public class HonestStopTests
         var solved = Sweep.Where((_, i) => i % 7 == 0).Select(hard => (Case: hard, Report: hard.Solve<float>(OneCore))).ToArray();
         var converged = solved.Where(each => each.Report.Status == Status.Converged).ToArray();
 
-        Assert.InRange(converged.Length, 0.98 * solved.Length, solved.Length);
+        int expected = solved.Count(each => each.Case.ShouldConverge);
+        Assert.InRange(converged.Count(each => each.Case.ShouldConverge), 0.98 * expected, expected);
         Assert.All(converged,
             each => Assert.True(Math.Abs(each.Case.Excess(each.Report)) <= 3, $"{each.Case.Name}: {each.Report}"));
     }

@@ -43,7 +43,7 @@ public class InpaintTests
     }
 
     public static MatrixTheoryData<Noise, Regularizer, double> EveryModel =>
-        new(Enum.GetValues<Noise>(), Enum.GetValues<Regularizer>(), [0, 0.3]);
+        new(Enum.GetValues<Noise>(), NaiveModels.Regularizers, [0, 0.3]);
 
     [Fact]
     public void AMaskMayMarkSingleSamplesOfAVolume()

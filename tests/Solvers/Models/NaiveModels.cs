@@ -3,6 +3,8 @@ namespace GpuAdmm.Tests;
 /// <summary>The models' definitions, written plainly in double precision. Samples are interleaved.</summary>
 internal static class NaiveModels
 {
+    public static IEnumerable<Regularizer> Regularizers => Enum.GetValues<Regularizer>().Except([Regularizer.Auto]);
+
     /// <summary>Convolution with mirrored borders and the centre at size / 2.</summary>
     public static double[] Blur(double[] u, Shape shape, double[] kernel, Shape extent)
     {
@@ -39,12 +41,13 @@ internal static class NaiveModels
         };
     }).Sum();
 
-    /// <summary>The weight times any first-order regulariser.</summary>
+    /// <summary>The weight times any regulariser but TGV.</summary>
     public static double Roughness(double[] u, Shape shape, RestoreOptions options)
     {
         var naive = new Naive(shape, options.Spacing);
         double delta = options.Regularizer == Regularizer.Huber ? options.HuberThreshold.Value : 0;
-        return options.Weight.Value * naive.Norms(naive.Gradient(u), options)
+        return options.Weight.Value * naive.Norms(
+            options.Regularizer == Regularizer.Hessian ? naive.Hessian(u) : naive.Gradient(u), options)
             .Sum(r => r < delta ? r * r / (2 * delta) : r - delta / 2);
     }
 

@@ -66,7 +66,7 @@ public class NoiseModelTests
     }
 
     [Theory, InlineData(Noise.Gaussian), InlineData(Noise.Impulse), InlineData(Noise.Poisson)]
-    public void DegenerateInputsAreSolved(Noise noise) => Assert.All(Enum.GetValues<Regularizer>(), kind =>
+    public void DegenerateInputsAreSolved(Noise noise) => Assert.All(NaiveModels.Regularizers, kind =>
     {
         var options = new DenoiseOptions { Noise = noise, Regularizer = kind, UpperBound = 9 };
         foreach (var (f, weight) in new (float[], double?)[] { ([0, 0, 0], null), ([2, 2, 2], 1), ([5], 1), ([0.1f, 7, 3], 0) })

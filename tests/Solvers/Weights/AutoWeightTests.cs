@@ -24,6 +24,8 @@ public class AutoWeightTests
         ["thin volume"] = (new(131, 67, 2), new()),
         ["thick slices"] = (new(19, 41, 37), new() { Spacing = [3, 1, 1] }),
         ["microns"] = (new(101, 131), new() { Spacing = [2e-3, 1e-3] }),
+        ["hessian"] = (new(101, 131), new() { Regularizer = Regularizer.Hessian }),
+        ["hessian in microns"] = (new(19, 41, 37), new() { Regularizer = Regularizer.Hessian, Spacing = [3e-3, 1e-3, 1e-3] }),
         ["known sigma"] = (new(101, 131), new() { Sigma = Sigma }),
     };
 
@@ -105,15 +107,15 @@ public class AutoWeightTests
         var shape = new Shape(160, 160);
         double[] white = Samples.Gaussian(shape.Length + 161, seed: 7, Sigma), clean = Scene(shape);
         double[] noisy = [.. clean.Select((value, i) => value + (white[i] + white[i + 1] + white[i + 160] + white[i + 161]) / 4)];
-        Assert.InRange(Choose(noisy, shape).NoiseLevel.Value, 0.5 * Sigma, Sigma);
+        Assert.InRange(Choose(noisy, shape).NoiseLevel.Value, 0.45 * Sigma, 0.65 * Sigma);
     }
 
     [Fact]
     public void ImagesWithoutNoiseGetNoWeight()
     {
         double[] disk = [.. Enumerable.Range(0, 96 * 96).Select(i => double.Hypot(i / 96 - 48, i % 96 - 48) < 30 ? 1.0 : 0)];
-        Assert.Equal(new(0, 0), Choose(disk, Square));
-        Assert.Equal(new(0, 0), Choose(new double[96 * 96], Square));
+        Assert.Equal(new(0, 0), Choose(disk, Square) with { Noise = null });
+        Assert.Equal(new(0, 0), Choose(new double[96 * 96], Square) with { Noise = null });
     }
 
     [Fact]
@@ -152,7 +154,7 @@ public class AutoWeightTests
 
     private static WeightChoice Choose<T>(T[] samples, Shape shape, DenoiseOptions options = null)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        AutoWeight.Choose<T>(samples, shape, options ??= new(), options.NearestVariation, default);
+        AutoWeight.Choose<T>(new(samples, shape), options ?? new DenoiseOptions(), threads: 2, default);
 
     /// <summary>Waves cut by edges, a little different in each channel.</summary>
     private static double[] Scene(Shape shape) => [.. Enumerable.Range(0, (int)shape.Length).Select(i =>

@@ -18,12 +18,16 @@ internal sealed class NpyDecoder : Decoder, IBlockDecoder
         (this.stream, header, dataOffset) = (stream, NpyHeader.Read(stream), stream.Position);
         int rank = header.Extents.Length, channelAxis = FindChannelAxis(options.ChannelAxis, rank);
         int spatial = rank - (channelAxis < 0 ? 0 : 1);
+        if (spatial > 3 && options.TimeAsAxis)
+        {
+            throw new InvalidDataException($"an array of {rank} axes has too many for time to be one; name its channel axis.");
+        }
         if (spatial < 1 || spatial > (options.Frames ? 4 : 3))
         {
             throw new InvalidDataException($"an array of {rank} axes is not a signal, an image or a volume"
                 + (spatial is 4 or 5 ? "; name its channel axis, or read its first axis as frames." : "."));
         }
-        bool frames = options.Frames && spatial > 2;
+        bool frames = options is { Frames: true, TimeAsAxis: false } && spatial > 2;
         long stride = header.Scale.Type.Size();
         for (int i = 0; i < rank; i++)
         {

@@ -41,7 +41,7 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
         var info = new RasterInfo(pixels.Height, pixels.Width, channels, scale)
         {
             Alpha = alpha,
-            Stack = new(layout.Axes, options.Frames),
+            Stack = PlaneStack.Read(layout.Axes, options),
         };
         var details = new TiffDetails(info, file.Dialect.IsBigEndian, pages[0], TiffMetadata.KeptFields(first))
         {

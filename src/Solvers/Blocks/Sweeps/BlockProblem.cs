@@ -35,6 +35,13 @@ internal sealed class BlockProblem<T>(IBlockSource<T> source, DenoiseOptions opt
         }
     }
 
+    /// <summary>The image, for taking a sample of it.</summary>
+    public SampleSource<T> Samples(CancellationToken cancellation) => new((box, samples) =>
+    {
+        cancellation.ThrowIfCancellationRequested();
+        Read(box, samples);
+    }, Shape);
+
     /// <summary>The sides on which a block meets other blocks.</summary>
     public (Sides Before, Sides After) SeamsOf(Block block)
     {

@@ -53,7 +53,7 @@ internal sealed class Certifier<T> : IDisposable where T : unmanaged, IFloatingP
             Upload(samples, p.Slice((int)axis * grid.Samples, grid.Samples), scale);
         }
         Seams halo = new(Sides.None, before, after);
-        Sums sums = problem.Options.NearestVariation.IsAnisotropic
+        Sums sums = problem.Options.Variation is { IsAnisotropic: true }
             ? Sum<Anisotropic<T>>(grid, halo, weight / scale)
             : Sum<Isotropic<T>>(grid, halo, weight / scale);
         var certificate = Certificate.Of(sums);

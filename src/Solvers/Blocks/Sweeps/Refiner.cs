@@ -91,7 +91,7 @@ internal sealed class Refiner<T>(
             backend = new(device.Open<T>());
             backend.Reserve(DenoisePlan<T>.Bytes(shape, Options.Algorithm) / Unsafe.SizeOf<T>());
             rof = new(backend, shape, Grid.Of(shape, Options.SeparateChannels), problem.Spacing);
-            algorithm = RofAlgorithm<T>.Create(Options.Algorithm, Options.NearestVariation, rof);
+            algorithm = RofAlgorithm<T>.Create(Options.Algorithm, Options.Variation!.Value, rof);
         }
         backend.Seams = new(Held: problem.SeamsOf(block).After);
     }

@@ -4,6 +4,12 @@ namespace GpuAdmm.Solvers;
 [Flags]
 internal enum Sides { None = 0, X = 1, Y = 2, Z = 4 }
 
+internal static class SidesOfAxes
+{
+    [MethodImpl(AggressiveInlining)]
+    public static Sides Side(this Axis axis) => (Sides)(1 << (int)axis);
+}
+
 /// <summary>What a kernel is to leave out at the seams of a block.</summary>
 /// <param name="Held">The sides whose last pixels have no differences of their own, along any axis.</param>
 /// <param name="HaloBefore">The sides whose first pixels belong to another block, and so to no sum.</param>

@@ -21,7 +21,7 @@ internal static class Deblurring
         var whole = reflect ? frame : stencil.Grown(frame);
         Shape solved = shape.Rank == 1 ? new(whole.Width)
             : shape.Rank == 2 ? new(whole.Height, whole.Width) : new(whole.Depth, whole.Height, whole.Width);
-        var weight = ModelWeights.ForBlur(observation, options, options.NearestVariation, stencil, gain);
+        var weight = ModelWeights.ForBlur(observation, options, stencil, gain);
         return new(observation, solved with { Channels = shape.Channels }, options, weight)
         {
             Map = reflect ? new ReflectedConvolution(whole, stencil) { Cancellation = cancellation }

@@ -25,7 +25,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         Options.Validate(shape);
         Require.That(shape.Length <= Array.MaxLength, shape.Length, nameof(shape), "small enough for one array");
         placement = Placement.Choose<T>(
-            Options.HasPlan ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(shape, Options.Algorithm));
+            Options.HasPlan ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(PlanKey.Of(Device.Cpu, shape, Options)));
     }
 
     /// <summary>The shape of every image.</summary>
@@ -51,6 +51,10 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         ObjectDisposedException.ThrowIf(disposed, this);
         Require.Fits(input, Shape);
         Require.Fits<T>(output, Shape);
+        if (ChosenDenoising.Takes(Options) && start is null)
+        {
+            return ChosenDenoising.Run(input, output, Shape, Options, asked, new(progress, cancellationToken));
+        }
         if (!Options.IsFused && start is null)
         {
             return Options.HasPlan ? placement.Run(new Buffers<T>(input, output), (device, buffers) =>
@@ -177,7 +181,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
 
     private Report Unchanged() => Describe(Plan.Describe(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)));
 
-    private Report Describe(Report report) => report with { Weight = choice?.Weight, NoiseLevel = choice?.NoiseLevel };
+    private Report Describe(Report report) => choice?.Stamp(report) ?? report;
 
     private bool StartOn(Device device, ReadOnlySpan<T> input, DenoiseState<T>? start, CancellationToken cancellation)
     {
@@ -190,7 +194,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         (choice, steps) = (null, 0);
         double rho = Options.Penalty ?? start?.Penalty ?? 0;
         T[]? z = start?.Seed(Shape, rho);
-        var chosen = AutoWeight.Choose(input, Shape, Options, Options.NearestVariation, cancellation);
+        var chosen = AutoWeight.Choose<T>(new(input, Shape), Options, device.Threads, cancellation);
         bool unsolved = PlanOn(device).Start(input, chosen.Weight, Options);
         if (start is not null)
         {

@@ -12,8 +12,8 @@ internal static class ModelDenoising
         CancellationToken cancellation) where T : unmanaged, IFloatingPointIeee754<T>
     {
         var (shape, device) = (plan.Key.Shape, plan.Key.Device);
-        var (weight, noise) = AutoWeight.Choose(input, shape, options, plan.Key.Variation, cancellation);
-        weight *= options.Weight is null ? RofTerms<T>.Typical(options.PixelWeights.Span) : 1;
+        var choice = AutoWeight.Choose<T>(new(input, shape), options, device.Threads, cancellation);
+        double weight = choice.Weight * (options.Weight is null ? RofTerms<T>.Typical(options.PixelWeights.Span) : 1);
         var report = plan.Start(input, weight, options) ? plan.Solve(options, progress, cancellation) : null;
         if (report is not null)
         {
@@ -21,7 +21,7 @@ internal static class ModelDenoising
         }
         report ??= Run(
             input, output, shape, options with { Weight = weight }, device, HeadStart<T>.Of(plan), progress, cancellation);
-        return report with { Weight = weight, NoiseLevel = noise, LocalSteps = plan.LocalSteps };
+        return choice.Stamp(report) with { Weight = weight, LocalSteps = plan.LocalSteps };
     }
 
     public static Report Run<T>(
@@ -31,14 +31,14 @@ internal static class ModelDenoising
     {
         var watch = new Watch(progress, cancellation);
         var observation = Observation<T>.Of(input, shape, options);
-        var weight = ModelWeights.ForDenoising(observation, options, options.NearestVariation, cancellation);
+        var weight = ModelWeights.ForDenoising(observation, options, device, cancellation);
         var model = State(observation, options, weight) with { HeadStart = start };
         if (model.Weight.Weight == 0 && observation.IsComplete && observation.Least >= model.Bounds.Lower
             && observation.Most <= model.Bounds.Upper)
         {
             input.CopyTo(output);
             var solved = Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
-            return watch.Timed(solved with { Weight = 0, NoiseLevel = model.Weight.NoiseLevel });
+            return watch.Timed(model.Stamp(solved));
         }
         return model.Solve(device, output, watch) with
         {

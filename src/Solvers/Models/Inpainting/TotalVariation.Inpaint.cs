@@ -37,13 +37,13 @@ public static partial class TotalVariation
         var watch = new Watch(progress, cancellationToken);
         var weights = SampleWeights.Of<T>(shape, options.PixelWeights.Span, missing);
         var observation = options.Weight > 0 || options.Denoise
-            ? new Observation<T>(input, shape, (Fit)options.Noise, weights) : null;
+            ? new Observation<T>(input, shape, (Fit)options.Noise, weights, dark: options.Offset) : null;
         var weight = observation is null ? default
-            : ModelWeights.ForDenoising(observation, options, options.NearestVariation, cancellationToken);
+            : ModelWeights.ForDenoising(observation, options, device, cancellationToken);
         // As the weight falls to 0, every noise model keeps the known pixels.
         bool exact = weight.Weight == 0;
         observation = exact || observation is null ? new(input, shape, Fit.Exact, weights) : observation;
-        var model = new ImageModel<T>(observation, shape, options, exact ? new(1, weight.NoiseLevel) : weight);
+        var model = new ImageModel<T>(observation, shape, options, exact ? weight with { Weight = 1 } : weight);
         T[] kept = exact ? Kept(input, observation, options) : [];
         var report = model.Solve(device, output, watch);
         for (int i = 0; i < kept.Length; i++)

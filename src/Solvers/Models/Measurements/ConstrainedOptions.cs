@@ -17,4 +17,6 @@ public sealed record ConstrainedOptions : RestoreOptions
             : throw new ArgumentOutOfRangeException(
                 nameof(Method), $"Method must be Admm or BregmanOperatorSplitting, but is {value}.");
     } = Method.Admm;
+
+    internal override bool IsOfPicture => false;
 }

@@ -5,4 +5,7 @@ namespace GpuAdmm;
 /// operator, and <see cref="RestoreOptions.Sigma"/> speaks of the data; bounds and spacing speak of the image.
 /// Noise is measured between neighbouring data, so give its level where those differ by nature, as frequencies do.
 /// </summary>
-public sealed record MeasurementOptions : RestoreOptions;
+public sealed record MeasurementOptions : RestoreOptions
+{
+    internal override bool IsOfPicture => false;
+}

@@ -28,7 +28,7 @@ public static partial class TotalVariation
         var observation = Observation<T>.Of(data, new(map.Rows), options, centre: false);
         var model = Through(map, observation, shape, options);
         double[] response = options.Weight is null || options.Noise == Noise.Poisson ? Response(model.Map!, options.Noise) : [];
-        var weight = ModelWeights.ForMeasurement(observation, options, options.NearestVariation, shape, response, model.Gain);
+        var weight = ModelWeights.ForMeasurement(observation, options, shape, response, model.Gain);
         return (model with { Weight = weight }).Solve(device, image, watch);
     }
 

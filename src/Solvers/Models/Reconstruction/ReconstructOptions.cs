@@ -23,4 +23,6 @@ public sealed record ReconstructOptions : RestoreOptions
 {
     /// <summary>The method; near-circulant splitting by default.</summary>
     public ReconstructionMethod Method { get; init => field = Require.Defined(value); }
+
+    internal override bool IsOfPicture => false;
 }

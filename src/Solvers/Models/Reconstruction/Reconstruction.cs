@@ -14,7 +14,7 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         // The first look is at the caller's own order, so that an error names the right sample.
         var observation = Observation<T>.Of(sinogram, beam.SinogramShape, options, centre: false);
         (this.beam, views, weights) = (beam, beam.ByViews(sinogram), beam.ByViews<T>(observation.Weights));
-        var weight = ModelWeights.ForSinogram(observation, options, options.NearestVariation, ImageOf(beam));
+        var weight = ModelWeights.ForSinogram(observation, options, ImageOf(beam));
         model = Outline(beam, options) with { Weight = weight };
     }
 

@@ -5,7 +5,13 @@ internal sealed class FirstOrder(Variation variation) : Regulariser
 {
     public override Variation? Variation => variation;
 
-    public override bool SurvivesClipping => true;
+    public override Regularizer? WeighsLike => variation.IsSmoothed ? Regularizer.Isotropic : null;
+
+    public override double? Overshoot => 0;
+
+    public override double WeightScale(Grid grid, Spacing spacing, double channelPower) =>
+        variation.IsAnisotropic && spacing.Steepness(grid) is > 0 and var steepness ? 1.6 / steepness
+        : base.WeightScale(grid, spacing, channelPower);
 
     public override Term<T>[] Terms<T>(Backend<T> backend, Smoothing smoothing)
     {

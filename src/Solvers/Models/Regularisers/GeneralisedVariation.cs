@@ -7,6 +7,8 @@ internal sealed class GeneralisedVariation : Regulariser
 {
     private const double SecondOrderWeight = 2;
 
+    public override Regularizer? WeighsLike => Regularizer.Isotropic;
+
     public override long Length(Grid grid) => (1 + grid.Axes) * grid.Samples;
 
     public override Term<T>[] Terms<T>(Backend<T> backend, Smoothing smoothing)
@@ -30,7 +32,7 @@ internal sealed class GeneralisedVariation : Regulariser
         Term<T> Term<TDerivative>(Func<Field<T>, TDerivative> of, double w, double rho, Action<Field<T>, Field<T>> addAdjoint)
             where TDerivative : unmanaged, IDerivative<T>
         {
-            var norm = Pointwise<T>.Groups(backend, w, TDerivative.Rows(grid.Axes) * grid.Axes * grid.Channels);
+            var norm = Pointwise<T>.Groups(backend, w, TDerivative.Components(grid.Axes) * grid.Channels);
             var map = new Derivative<T, TDerivative>(backend, grid, Length(grid), of, addAdjoint);
             return new NormTerm<T, Isotropic<T>, TDerivative>(backend, norm, map, grid, of, w) { Penalty = rho };
         }

@@ -14,11 +14,18 @@ internal readonly record struct Smoothing(Grid Grid, Spacing Spacing, double Wei
 /// </summary>
 internal abstract class Regulariser
 {
-    /// <summary>Set if it is a total variation that the fused denoisers take.</summary>
+    /// <summary>Set if a fused denoiser takes it.</summary>
     public virtual Variation? Variation => null;
 
-    /// <summary>Whether clipping an image never raises it. Then denoising has a solution in the data's range.</summary>
-    public virtual bool SurvivesClipping => false;
+    /// <summary>The regulariser whose automatic weight it takes, if it has no search of its own.</summary>
+    public virtual Regularizer? WeighsLike => null;
+
+    /// <summary>
+    /// How far beyond the data's range, in multiples of that range, a directly seen image is allowed. The box gives a duality
+    /// gap. It is 0 if clipping never raises the regulariser, so that the box costs nothing; and null if there is no box and no
+    /// gap.
+    /// </summary>
+    public virtual double? Overshoot => null;
 
     public static Regulariser Of(Regularizer kind) => kind switch
     {
@@ -26,8 +33,18 @@ internal abstract class Regulariser
         Regularizer.Anisotropic => new FirstOrder(new(IsAnisotropic: true)),
         Regularizer.Huber => new FirstOrder(new(IsSmoothed: true)),
         Regularizer.Tgv => new GeneralisedVariation(),
+        Regularizer.Hessian => new SecondOrder(),
+        // Until it is chosen, the candidate that takes the most memory stands in.
+        Regularizer.Auto => new GeneralisedVariation(),
         _ => throw new NotSupportedException($"The regulariser {kind} has no implementation."),
     };
+
+    /// <summary>
+    /// The weight that smooths as 1 does with isotropic total variation on a grey image of unit spacing. It goes against the
+    /// regulariser's norm of white noise, and with a power of the number of coupled channels.
+    /// </summary>
+    public virtual double WeightScale(Grid grid, Spacing spacing, double channelPower) =>
+        Math.Pow(grid.Channels, channelPower) * Math.Sqrt(2 / (spacing.Stiffness(grid) is > 0 and var stiffness ? stiffness : 1));
 
     /// <summary>The length of x.</summary>
     public virtual long Length(Grid grid) => grid.Samples;

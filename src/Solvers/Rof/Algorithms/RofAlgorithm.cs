@@ -5,11 +5,14 @@ namespace GpuAdmm.Solvers;
 /// of the alternating direction method of multipliers". S is (I + ρDᵀD)⁻¹, P projects onto the ball of radius w, y stands for
 /// Du, p is its multiplier and α the relaxation. Their states all map to and from z = p + ρy (Corollary 4).
 /// </summary>
-internal abstract class RofAlgorithm<T>(RofProblem<T> problem) where T : unmanaged, IFloatingPointIeee754<T>
+internal abstract class RofAlgorithm<T>(RofProblem<T> problem) : IRofMethod where T : unmanaged, IFloatingPointIeee754<T>
 {
     private Field<T>? spare;
 
-    /// <summary>The penalty of the next step.</summary>
+    public static Steering Usual => new(Order: 1, FirstRatio: 0.9, Growth: 0.9, Balance: 1.9, Relaxation: 1.8);
+
+    public Steering Steering => Usual;
+
     public double Rho { get; set; }
 
     public double Relaxation { get; set; }

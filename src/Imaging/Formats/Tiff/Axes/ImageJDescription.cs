@@ -11,13 +11,19 @@ internal sealed class ImageJDescription : TiffDescription
 
     public override int ContiguousPlanes(TiffPixels pixels) => Count(Value("images")) ?? 1;
 
-    /// <summary>Describes a raster that has time points but no description yet, lest they be taken for slices.</summary>
-    public static byte[]? Create(RasterInfo info) =>
-        info.Stack is var stack && stack.LengthOf('T') is > 1 and int times && times * stack.LengthOf('Z') == stack.Planes
-            && stack.Axes[0].Name == 'T'
-            ? Encoding.ASCII.GetBytes(
-                $"ImageJ=1.11a\nimages={stack.Planes}\nslices={stack.LengthOf('Z')}\nframes={times}\nhyperstack=true\n\0")
+    /// <summary>
+    /// Describes a raster that has time points or channels but no description yet, lest they be taken for slices.
+    /// </summary>
+    public static byte[]? Create(RasterInfo info)
+    {
+        PlaneStack stack = info.Stack;
+        string order = string.Concat(stack.Axes.Where(axis => axis.Length > 1).Select(axis => axis.Name));
+        string channels = order.EndsWith('C') ? $"channels={stack.LengthOf('C')}\n" : "";
+        return order is "T" or "TZ" or "C" or "TC" or "ZC" or "TZC"
+            ? Encoding.ASCII.GetBytes($"ImageJ=1.11a\nimages={stack.Planes}\n{channels}slices={stack.LengthOf('Z')}\n"
+                + $"frames={stack.LengthOf('T')}\nhyperstack=true\n\0")
             : null;
+    }
 
     public override byte[]? Rewrite(RasterInfo original, RasterInfo output)
     {

@@ -12,11 +12,17 @@ public readonly record struct Block(int Z, int Y, int X, int Depth, int Height, 
     /// <summary>The number of pixels or voxels.</summary>
     public long Pixels => (long)Depth * Height * Width;
 
+    /// <summary>The axis of the greatest extent, and of several the fastest.</summary>
+    internal Axis Longest => Width >= Math.Max(Height, Depth) ? Axis.X : Height >= Depth ? Axis.Y : Axis.Z;
+
     internal static Block Of(Shape shape) => new(0, 0, 0, shape.Depth, shape.Height, shape.Width);
 
     internal int Start(Axis axis) => axis == Axis.X ? X : axis == Axis.Y ? Y : Z;
 
     internal int Extent(Axis axis) => axis == Axis.X ? Width : axis == Axis.Y ? Height : Depth;
+
+    /// <summary>The distance between neighbours along an axis, in pixels of a dense copy.</summary>
+    internal int Stride(Axis axis) => axis == Axis.X ? 1 : axis == Axis.Y ? Width : Width * Height;
 
     internal int End(Axis axis) => Start(axis) + Extent(axis);
 

@@ -8,7 +8,4 @@ internal static class Axes
 
     /// <summary>The place of an axis's component in a vector field on the host, where the slowest axis comes first.</summary>
     public static int Component(Shape shape, Axis axis) => shape.Rank - 1 - (int)axis;
-
-    [MethodImpl(AggressiveInlining)]
-    public static Sides Side(this Axis axis) => (Sides)(1 << (int)axis);
 }
