@@ -8,7 +8,7 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal sealed class Evidence
 {
-    // Trust falls as a Gaussian of each of these logarithms: a stratum's rise, its excess of power and of steepness over the
+    // Trust falls on the scale of each of these logarithms: a stratum's rise, its excess of power and of steepness over the
     // others, and for white noise its slope between the two highest rings.
     private const double TrustedRise = 0.4, TrustedPower = 1, TrustedSteepness = 1.5, TrustedSlope = 0.2;
 
@@ -35,10 +35,11 @@ internal sealed class Evidence
         double tilt = Math.Pow(even.Mean(i => Math.Pow(strata[i].Power[5] / strata[i].Power[3], 3)), -1.0 / 6);
         double belief = tilt < WhiteTilt || census.Coverage < FewPixelsForColour ? 0
             : Math.Clamp(2 - Rise * ShareOfVariance(even, mosaic) / TextureBound, 0, 1);
-        Colour = belief * Math.Clamp((tilt - WhiteTilt) / (ColouredTilt - WhiteTilt), 0, 1);
-        Trust = Trusting(i => double.Lerp(
-            0.2 * Square(strata[i].Rise / TrustedRise) + Square(Math.Log(strata[i].Power[4] / strata[i].Power[5]) / TrustedSlope),
-            suspicion[i], Colour));
+        double tilted = Math.Clamp((tilt - WhiteTilt) / (ColouredTilt - WhiteTilt), 0, 1);
+        (Colour, GrowthBelief) = (belief * tilted, 1 - tilted * Texture);
+        // The slope's tail is long, lest among strata that all slope the one that does least by chance take all the trust.
+        double Slope(int i) => Math.Log(1 + Square(Math.Log(strata[i].Power[4] / strata[i].Power[5]) / TrustedSlope));
+        Trust = Trusting(i => double.Lerp(0.2 * Square(strata[i].Rise / TrustedRise) + 2 * Slope(i), suspicion[i], Colour));
         Doubt = census.Coverage < FewPixels ? "there are too few samples to measure the noise well"
             : census.ClippedShare > 0.5 ? "most samples are clipped or padding, which hides their noise"
             : tilt > ColouredTilt && (belief < 0.5 || Rise > UnevenRise) ? "no area is plain enough to tell noise from texture"
@@ -56,6 +57,11 @@ internal sealed class Evidence
 
     /// <summary>From 0 to 1, how far the picture is thought to reach into their middle frequencies.</summary>
     public double Texture => TextureOf(Rise);
+
+    /// <summary>
+    /// From 0 to 1, how far power that grows with the brightness is taken for the noise's and not for texture's.
+    /// </summary>
+    public double GrowthBelief { get; }
 
     public string? Doubt { get; }
 

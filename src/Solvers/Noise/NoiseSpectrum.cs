@@ -12,7 +12,7 @@ internal sealed record NoiseSpectrum(double[] Common, double[] Rest)
     /// Noise is white noise through a small filter, so towards low frequencies it levels off, whereas pictures go on rising.
     /// These are the ratios of each step of the logarithm to the one above it, as fitted by the benchmark's cameras suite.
     /// </summary>
-    public static readonly double[] CommonSlopes = [1.3, 0.95, 0.47, 0.42], RestSlopes = [0.63, 0.72];
+    public static readonly double[] CommonSlopes = [1.32, 0.94, 0.47, 0.42], RestSlopes = [0.63, 0.72];
 
     /// <summary>The power at an index: 0 for a block's mean, or 1 + a ring.</summary>
     public double this[int index] => Common[index] + Rest[index];

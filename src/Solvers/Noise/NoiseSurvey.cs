@@ -62,8 +62,7 @@ internal sealed class NoiseSurvey
             weights[i] = double.Lerp(Math.Log(Trust[i] + 1e-300), Math.Log(stratum.Share * alike.Share), Colour);
         }
         VarianceLine Fit(Func<int, double> logWeight, double? from) =>
-            VarianceLine.Fit(brightness, variance, new(strata.Length, logWeight), gain, from,
-                belief: 1 - Colour * evidence.Texture);
+            VarianceLine.Fit(brightness, variance, new(strata.Length, logWeight), gain, from, evidence.GrowthBelief);
         var line = Fit(i => weights[i], offset);
         double least = Few.Extreme(variance, sign: -1) / 2;
         // Texture can be white too, but only ever adds. So strata above the line count less.

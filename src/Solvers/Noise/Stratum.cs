@@ -82,9 +82,10 @@ internal sealed class Stratum
     {
         get
         {
-            double top = Power[5], excess = Power[4] - top, chance = 3.5 * top / Math.Sqrt(FlatShare * Share * census.Coverage);
+            double top = Power[5], excess = Power[4] - top, chance = 7 * top / Math.Sqrt(FlatShare * Share * census.Coverage);
             return !census.Spectrum.IsWhole ? top
-                : Math.Max(top + (excess > chance ? 1.5 * chance * chance / excess - excess : excess / 2), 0.4 * top);
+                : Math.Max(top + (excess > chance ? 1.5 * chance * Math.Pow(chance / excess, 3) - excess : excess / 2),
+                    0.37 * top);
         }
     }
 
