@@ -6,14 +6,14 @@ namespace GpuAdmm.Bench;
 internal sealed class ScalingSuite() : Suite("scaling", "A step's time by size, threads, and memory bandwidth.")
 {
     // The samples that each pass of a primal step reads and writes for one pixel. Neighbours come from the cache.
-    private static readonly (string Pass, int Cpu, int Device)[] Passes =
+    private static readonly (string Pass, int Cpu)[] Passes =
     [
-        ("update of z and the projection's limit, from u", 7, 7),
-        ("right-hand side, from those and f", 1, 6),
-        ("transform of the rows", 1, 2),
-        ("solve along the columns", 0, 2),
-        ("inverse transform of the rows", 1, 2),
-        ("update of u", 2, 3),
+        ("update of z and the projection's limit, from u", 7),
+        ("right-hand side, from those and f", 1),
+        ("transform of the rows", 1),
+        ("solve along the columns", 0),
+        ("inverse transform of the rows", 1),
+        ("update of u", 2),
     ];
 
     public override void Run(Session session)
@@ -25,17 +25,17 @@ internal sealed class ScalingSuite() : Suite("scaling", "A step's time by size, 
         double secondsPerPixel = Sizes(session, camera);
         Threads(session, camera);
 
-        var table = new Table("bytes a pixel", "`cpu`", "CUDA and OpenCL");
-        foreach (var (pass, cpu, device) in Passes)
+        var table = new Table("bytes a pixel", "`cpu`");
+        foreach (var (pass, cpu) in Passes)
         {
-            table.Add(pass, sizeof(float) * cpu, sizeof(float) * device);
+            table.Add(pass, sizeof(float) * cpu);
         }
         int total = sizeof(float) * Passes.Sum(pass => pass.Cpu);
         double reached = total / secondsPerPixel, available = Bandwidth(session);
-        table.Add("one step", total, sizeof(float) * Passes.Sum(pass => pass.Device));
-        table.Add("rate at the largest size above", Table.Number(reached / 1e9, " GB/s"), null);
-        table.Add("rate of `a[i] += b[i]` on all cores", Table.Number(available / 1e9, " GB/s"), null);
-        table.Add("share of that bandwidth", $"{100 * reached / available:f0}%", null);
+        table.Add("one step", total);
+        table.Add("rate at the largest size above", Table.Number(reached / 1e9, " GB/s"));
+        table.Add("rate of `a[i] += b[i]` on all cores", Table.Number(available / 1e9, " GB/s"));
+        table.Add("share of that bandwidth", $"{100 * reached / available:f0}%");
         session.Publish("bandwidth", table);
     }
 

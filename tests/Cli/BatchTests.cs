@@ -27,6 +27,22 @@ public class BatchTests : CommandTest
         }
     }
 
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void ABatchThatOverlapsOnADeviceGivesWhatEachFileGivesAlone(string device)
+    {
+        string[] names = [.. Enumerable.Range(0, 7).Select(i => $"{i}.npy")];
+        foreach ((int i, string name) in names.Index())
+        {
+            Write("in/" + name, Samples.Edge(Small, seed: i), Small);
+        }
+        Run($"denoise ~/in -o ~/out -w 0.1 --device {Devices.Get(device)}").Expect(0);
+        foreach (string name in names)
+        {
+            Run($"denoise ~/in/{name} -o ~/{name} -w 0.1 --device {device}").Expect(0);
+            Assert.Equal(File.ReadAllBytes(Folder[name]), File.ReadAllBytes(Folder["out/" + name]));
+        }
+    }
+
     [Theory]
     [InlineData("*.png", "a.png ab.png")]
     [InlineData("?.*", "a.png b.tif")]

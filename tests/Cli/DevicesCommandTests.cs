@@ -26,6 +26,10 @@ public class DevicesCommandTests : CommandTest
         JsonElement single = Run($"devices --check --json --device {Devices.Get(name).Id}").Expect(0).Json[0];
         Assert.True(single.GetProperty("passed").GetBoolean());
         Assert.InRange(single.Number("distance"), 0, 1e-4);
+        JsonElement[] trials = [.. single.GetProperty("trials").EnumerateArray()];
+        Assert.Superset(new HashSet<string> { "deblur", "tgv", "reconstruct", "long lines" },
+            trials.Select(trial => trial.Text("name")).ToHashSet());
+        Assert.All(trials, trial => Assert.True(trial.Number("seconds") > 0 && trial.Number("cpuSeconds") > 0));
     }
 
     [Fact]

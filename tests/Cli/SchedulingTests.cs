@@ -44,6 +44,20 @@ public class SchedulingTests
     }
 
     [Fact]
+    public void AnOverlappingDeviceTakesTwoJobsAtOnceAndTheCpuOne()
+    {
+        using var pool = new DevicePool([Device.Parse("cuda:7"), Device.Cpu]);
+        using var together = new Barrier(3);
+        pool.Overlap();
+        pool.Overlap();
+        List<string> used = [];
+        pool.ForEach(3, (_, stop) => pool.Run(slot => together.SignalAndWait(Patience, stop) ? slot.Device.Id : null, stop),
+            used.Add);
+        Assert.Equal(["cpu", "cuda:7", "cuda:7"], used.Order());
+        Assert.Equal(3, pool.Slots.Count);
+    }
+
+    [Fact]
     public void AFailedDeviceIsRetiredUnlessItIsTheLast()
     {
         List<string> tried = [], warnings = [];

@@ -27,7 +27,7 @@ public class LocalStepTests
         Assert.All(shapes[2..7], shape => AssertNaive<float>(place, shape, Plain, 2e-5));
     }
 
-    [Theory, InlineData("cpu"), InlineData("opencl")]
+    [Theory, InlineData("cpu"), InlineData("opencl"), InlineData("cuda")]
     public void EveryModelTakesTheNaiveSteps(string device)
     {
         Device place = Devices.Get(device);

@@ -50,7 +50,8 @@ public class PoissonSolverTests
     [Theory]
     [InlineData("cpu", 1021, 1031), InlineData("cpu", 3, 20000), InlineData("cpu", 20000, 3), InlineData("cpu", 1080, 1920)]
     [InlineData("cpu", 1, 100_003)]
-    [InlineData("opencl", 1021, 1031), InlineData("opencl", 3, 20000), InlineData("opencl", 1080, 1920)]
+    [InlineData("opencl", 1021, 1031), InlineData("cuda", 1021, 1031), InlineData("opencl", 3, 20000)]
+    [InlineData("cuda", 3, 20000), InlineData("opencl", 1080, 1920), InlineData("cuda", 1080, 1920)]
     public void InvertsTheOperatorAtLargeSizes(string device, int height, int width)
     {
         var shape = new Shape(height, width);

@@ -25,7 +25,8 @@ internal sealed class Batch(
         {
             CreateFolder(folder);
         }
-        using var devices = new DevicePool(settings.Devices, terminal.Warn);
+        using var devices = new DevicePool(
+            [.. settings.Devices.Select(device => device with { Jobs = Math.Max(jobs.Count, 1) })], terminal.Warn);
         using var display = new ProgressDisplay(terminal, jobs.Count, settings.Quiet);
         // Files that wait their turn would eat into a budget, so under one the jobs do not overlap.
         int spareThreads = settings.Memory is null ? FileThreads : 0;
@@ -37,6 +38,11 @@ internal sealed class Batch(
         {
             Outcome outcome =
                 Attempt(new(jobs[task], devices, fileThreads, display.Track(task), stop) { KeepsPlan = keepPlans });
+            // Only now is it known that auto takes a GPU, and that its kernels are compiled.
+            if (keepPlans && outcome.Reports.Any(report => report.Device != Device.Cpu.Id))
+            {
+                devices.Overlap();
+            }
             display.Finish(task, worked: outcome.Reports.Count > 0);
             return outcome;
         }, printer.Print, spareThreads, cancellation);

@@ -6,7 +6,7 @@ namespace GpuAdmm.Cli;
 internal sealed class DevicesVerb() : Verb("devices", "List the devices, and say why any of them cannot be used.")
 {
     private static readonly Flag
-        Check = new("--check", null, "Run the four algorithms on each device and on the CPU, and compare the results"),
+        Check = new("--check", null, "Run each algorithm and model on each device and on the CPU, and compare results and times"),
         Only = Flags.Device with { Description = "The devices to check [default: all usable ones but the emulator]" };
 
     public override Flag[] Options => [Check, Only, Flags.Json];
@@ -54,24 +54,41 @@ internal sealed class DevicesVerb() : Verb("devices", "List the devices, and say
         JsonLine line = new JsonLine().Add("device", device.Id).Add("precision", precision);
         string verdict;
         bool passed = false;
+        List<DeviceTrial> trials = [];
         try
         {
             // A distance of NaN has failed, but would not sort as the largest.
             DeviceAgreement worst = DeviceCheck.Run<T>(device, cancellation).MaxBy(each => (!each.Passed, each.Distance))!;
             string algorithm = Names.Algorithms[(int)worst.Algorithm];
-            passed = worst.Passed;
+            trials.AddRange(DeviceTrials.Run<T>(device, cancellation));
+            passed = worst.Passed && trials.TrueForAll(trial => trial.Passed);
             line.Add("algorithm", algorithm).Add("distance", worst.Distance).Add("tolerance", worst.Tolerance);
-            verdict = $"the largest difference is {Text.Scientific(worst.Distance)} ({algorithm}), "
+            verdict = $"the four algorithms differ by at most {Text.Scientific(worst.Distance)} ({algorithm}), "
                 + $"and {Text.Scientific(worst.Tolerance)} is allowed";
         }
         catch (DeviceException failure)
         {
             line.Add("error", verdict = failure.Message);
         }
-        terminal.Print(json ? line.Add("passed", passed).ToString()
+        terminal.Print(json ? line.Add("trials", trials.Select(Json)).Add("passed", passed).ToString()
             : $"{device.Id,-10}{(passed ? "passed" : "FAILED")} in {precision} precision: {verdict}");
+        foreach (DeviceTrial trial in trials.Where(trial => !json && (device.Id != Device.Cpu.Id || !trial.Passed)))
+        {
+            terminal.Print($"  {trial.Name,-12}{trial.Shape,10}  {(trial.Passed ? "passed" : "FAILED")}, "
+                + $"{Text.Scientific(trial.Distance),-8}{Text.Duration(trial.DeviceTime.TotalSeconds),9}, "
+                + $"and {Text.Duration(trial.CpuTime.TotalSeconds)} on the CPU");
+        }
         return passed;
     }
+
+    private static JsonLine Json(DeviceTrial trial) => new JsonLine()
+        .Add("name", trial.Name)
+        .Add("height", trial.Shape.Height)
+        .Add("width", trial.Shape.Width)
+        .Add("distance", trial.Distance)
+        .Add("seconds", trial.DeviceTime.TotalSeconds)
+        .Add("cpuSeconds", trial.CpuTime.TotalSeconds)
+        .Add("passed", trial.Passed);
 
     private static string Describe(DeviceInfo info) => info.Device.Id.PadRight(10) + (info.IsUsable
         ? $"{info.Name}, {Text.Bytes(info.Memory)}, {(info.SupportsDouble ? "single and double" : "single precision only")}"
@@ -83,6 +100,7 @@ internal sealed class DevicesVerb() : Verb("devices", "List the devices, and say
         .Add("usable", info.IsUsable)
         .Add("problem", info.Problem)
         .Add("gpu", info.IsGpu)
+        .Add("discrete", info.IsDiscrete)
         .Add("double", info.SupportsDouble)
         .Add("memoryBytes", info.Memory);
 }

@@ -28,6 +28,8 @@ internal sealed class JsonLine
 
     public JsonLine Add(string name, IEnumerable<double?> values) => Member(name, $"[{string.Join(',', values.Select(Number))}]");
 
+    public JsonLine Add(string name, IEnumerable<JsonLine> objects) => Member(name, $"[{string.Join(',', objects)}]");
+
     public override string ToString() => $"{{{text}}}";
 
     // JSON has no infinity and no NaN.

@@ -33,6 +33,28 @@ internal abstract class Backend<T> : IDisposable where T : unmanaged, IFloatingP
     /// <summary>Runs a kernel and waits for what it added up.</summary>
     public abstract Sums Sum<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T>;
 
+    /// <summary>
+    /// The same, but it waits only when the sums are asked for. One wait serves all that were posted before it.
+    /// </summary>
+    public virtual Func<Sums> Post<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T>
+    {
+        var sums = Sum(grid, kernel);
+        return () => sums;
+    }
+
+    /// <summary>The same, but the four sums go to a field, for later kernels to read without any wait.</summary>
+    public virtual void SumInto<TKernel>(Grid grid, TKernel kernel, Field<T> totals) where TKernel : unmanaged, IKernel<T>
+    {
+        var sums = Sum(grid, kernel);
+        Upload([.. Enumerable.Range(0, 4).Select(slot => T.CreateTruncating(sums[slot]))], totals);
+    }
+
+    /// <summary>
+    /// Runs a kernel that loops so many times at each site. A display driver ends any launch after two seconds.
+    /// </summary>
+    public virtual void RunLong<TKernel>(Grid grid, long turns, TKernel kernel) where TKernel : unmanaged, IKernel<T> =>
+        Run(grid, kernel);
+
     /// <summary>About what <see cref="Sum"/> gives, from a sample of the sites where that is quicker.</summary>
     /// <returns>The sums, and whether they took in every site after all.</returns>
     public virtual (Sums Sums, bool IsWhole) Estimate<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T> =>

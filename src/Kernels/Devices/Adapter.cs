@@ -9,17 +9,24 @@ internal abstract class Adapter(DeviceInfo info)
 
     public DeviceInfo Info => info;
 
+    /// <summary>Whether it has been admitted before, so that its driver runs.</summary>
+    public bool HasStarted => !faults.IsEmpty;
+
     /// <summary>The bytes that one back end can allocate now.</summary>
     public long AvailableMemory => info.IsUsable ? FreeBytes() : throw Unusable(info.Problem);
 
     /// <summary>An entry that says why a kind of device is absent.</summary>
-    public static Adapter Missing(string kind, string problem) =>
-        new Absent(new(Device.Parse(kind), "none") { Problem = problem });
+    /// <param name="kind">The kind.</param>
+    /// <param name="problem">The reason.</param>
+    /// <param name="isBroken">Whether a GPU's driver is there and fails, which auto must not pass over in silence.</param>
+    public static Adapter Missing(string kind, string problem, bool isBroken = false) =>
+        new Absent(new(Device.Parse(kind), "none") { Problem = problem, IsGpu = isBroken });
 
-    public Backend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T>
+    /// <param name="isForMany">Whether many images will pass through it.</param>
+    public Backend<T> Open<T>(bool isForMany = false) where T : unmanaged, IFloatingPointIeee754<T>
     {
         RequireUsable<T>();
-        return Create<T>();
+        return Create<T>(isForMany);
     }
 
     /// <summary>Throws unless a job of this size fits, and the device has solved a tiny problem as the CPU does.</summary>
@@ -41,7 +48,7 @@ internal abstract class Adapter(DeviceInfo info)
 
     protected abstract long FreeBytes();
 
-    protected abstract Backend<T> Create<T>() where T : unmanaged, IFloatingPointIeee754<T>;
+    protected abstract Backend<T> Create<T>(bool isForMany) where T : unmanaged, IFloatingPointIeee754<T>;
 
     private void RequireUsable<T>()
     {
@@ -57,6 +64,6 @@ internal abstract class Adapter(DeviceInfo info)
     {
         protected override long FreeBytes() => 0;
 
-        protected override Backend<T> Create<T>() => throw Unusable(Info.Problem);
+        protected override Backend<T> Create<T>(bool isForMany) => throw Unusable(Info.Problem);
     }
 }

@@ -7,12 +7,9 @@ namespace GpuAdmm;
 /// <summary>Where a solve runs.</summary>
 public sealed record Device
 {
-    /// <summary>Starting a driver and compiling takes seconds, in which the CPU denoises about this many samples.</summary>
-    internal const long SmallestGpuJob = 1 << 24;
-
     private Device(string id) => Id = id;
 
-    /// <summary>A GPU when there is one and the job repays its start-up, otherwise the CPU.</summary>
+    /// <summary>A GPU when there is one that is expected to finish first, otherwise the CPU.</summary>
     public static Device Auto { get; } = new("auto");
 
     /// <summary>Threads and SIMD on the processor.</summary>
@@ -28,6 +25,16 @@ public sealed record Device
         init => field = value > 0 ? value
             : throw new ArgumentOutOfRangeException(nameof(Threads), "At least one thread is needed.");
     } = Environment.ProcessorCount;
+
+    /// <summary>
+    /// How many jobs like this one are to be done, which is 1 by default. <see cref="Auto"/> spreads a GPU's start-up over them,
+    /// and with more than one, images pass through pinned memory.
+    /// </summary>
+    public int Jobs
+    {
+        get;
+        init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(Jobs), "There is at least one job.");
+    } = 1;
 
     internal int VectorBits { get; init; } = CpuBackend.WidestVectors;
 
@@ -75,16 +82,16 @@ public sealed record Device
     public override string ToString() => Id;
 
     /// <summary>The device that a job runs on: this one, unless it is auto.</summary>
-    /// <param name="samples">The samples that each step visits.</param>
+    /// <param name="work">The size of the job.</param>
     /// <param name="bytes">The working memory needed.</param>
     /// <param name="warning">Why auto passed over a GPU, or null.</param>
     /// <exception cref="DeviceException">A named device is missing, computes wrongly or is short of memory.</exception>
-    internal Device Resolve<T>(long samples, long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
+    internal Device Resolve<T>(Workload work, long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
     {
         warning = null;
         if (Id == Auto.Id)
         {
-            return this with { Id = samples < SmallestGpuJob ? Cpu.Id : ChooseGpu<T>(bytes, out warning) };
+            return this with { Id = Choose<T>(work, bytes, out warning) };
         }
         if (Id != Cpu.Id)
         {
@@ -95,21 +102,34 @@ public sealed record Device
 
     /// <summary>A back end of its own on this device, which is not auto.</summary>
     internal Backend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T> =>
-        Id == Cpu.Id || Id == Auto.Id ? CpuBackend.Create<T>(Threads, VectorBits) : Find().Open<T>();
+        Id == Cpu.Id || Id == Auto.Id ? CpuBackend.Create<T>(Threads, VectorBits) : Find().Open<T>(Jobs > 1);
 
-    private string ChooseGpu<T>(long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
+    private string Choose<T>(Workload work, long bytes, out string? warning) where T : unmanaged, IFloatingPointIeee754<T>
     {
+        int size = Unsafe.SizeOf<T>();
+        double onCpu = work.OnCpu(Threads, size);
+        warning = null;
+        return work.OnGpu(Workload.BestGpu, hasStarted: true, Jobs, size) < onCpu ? ChooseGpu<T>(work, onCpu, bytes, out warning)
+            : Cpu.Id;
+    }
+
+    private string ChooseGpu<T>(Workload work, double onCpu, long bytes, out string? warning)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        double Time(DeviceInfo gpu, bool hasStarted) => work.OnGpu(gpu, hasStarted, Jobs, Unsafe.SizeOf<T>());
+        var adapters = Time(Workload.BestGpu, false) < onCpu ? Adapters ?? Drivers.GpuKinds.SelectMany(Drivers.Find)
+            : (Adapters ?? Drivers.Known).Where(adapter => adapter.HasStarted);
         string? reason = null;
-        foreach (var adapter in Adapters ?? Drivers.GpuKinds.SelectMany(Drivers.Find))
+        // Nothing is known of an unusable one's speed. It is tried only for its reason.
+        foreach (var adapter in adapters
+            .Where(one => one.Info.IsGpu && (!one.Info.IsUsable || Time(one.Info, one.HasStarted) < onCpu))
+            .OrderBy(one => (!one.Info.IsDiscrete, Time(one.Info, one.HasStarted))))
         {
             try
             {
-                if (adapter.Info.IsGpu)
-                {
-                    adapter.Admit<T>(bytes);
-                    warning = null;
-                    return adapter.Info.Device.Id;
-                }
+                adapter.Admit<T>(bytes);
+                warning = null;
+                return adapter.Info.Device.Id;
             }
             catch (DeviceException failure)
             {
@@ -125,7 +145,7 @@ public sealed record Device
         string kind = Id.Split(':')[0];
         var adapters = Adapters ?? Drivers.Find(kind);
         return adapters.Where(adapter => Id == kind || adapter.Info.Device.Id == Id || adapter.Info.Device.Id == kind)
-            .OrderBy(adapter => (!adapter.Info.IsUsable, !adapter.Info.IsGpu)).FirstOrDefault()
+            .OrderBy(adapter => (!adapter.Info.IsUsable, !adapter.Info.IsGpu, !adapter.Info.IsDiscrete)).FirstOrDefault()
             ?? throw new DeviceException($"There is no {Id}, only {string.Join(", ", adapters.Select(one => one.Info.Device))}.");
     }
 }

@@ -17,6 +17,12 @@ public sealed record DeviceInfo
     /// <summary>Whether it is a real GPU. <see cref="Device.Auto"/> uses no other accelerator.</summary>
     public bool IsGpu { get; internal init; }
 
+    /// <summary>Whether it is a GPU with memory of its own.</summary>
+    public bool IsDiscrete { get; internal init; }
+
+    /// <summary>Its multiprocessors, or compute units.</summary>
+    internal int Multiprocessors { get; init; }
+
     /// <summary>Whether it computes in double precision as well as single.</summary>
     public bool SupportsDouble { get; internal init; }
 

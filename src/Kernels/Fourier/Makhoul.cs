@@ -35,6 +35,25 @@ internal static class Makhoul
         high = mean.PlusI(turned);
     }
 
+    /// <summary>
+    /// An even length can be folded instead: the reordered samples, two by two, are n / 2 complex numbers. With their DFT Z and
+    /// these factors, X[k] − i·X[n − k] = <see cref="Weigh"/>(Z[k], Z[n/2 − k]).
+    /// </summary>
+    public static (Complex Own, Complex Mirror) FoldedForward(int k, int n)
+    {
+        Complex half = FourierTables.Root(k, 4L * n) / 2, turn = Complex.ImaginaryOne * FourierTables.Root(k, n);
+        return (half * (1 - turn), half * (1 + turn));
+    }
+
+    /// <summary>The factors that give Z back in the same way, with the inverse DFT's 2/n folded in.</summary>
+    public static (Complex Own, Complex Mirror) FoldedInverse(int k, int n) =>
+        (Complex.Conjugate(FoldedForward(k, n).Own) * 2 / n, FoldedForward(n / 2 - k, n).Mirror * 2 / n);
+
+    /// <summary>a·own + b·conj(mirror).</summary>
+    public static Complex<T, V> Weigh<T, V>(Complex<T, V> own, Complex<T, V> a, Complex<T, V> mirror, Complex<T, V> b)
+        where T : unmanaged, IFloatingPointIeee754<T> where V : unmanaged, ILane<T, V> =>
+        own.Times(a.Re, a.Im) + b.Times(mirror.Re, -mirror.Im);
+
     private static (double, double) Rotation(int k, int n, double scale) =>
         (scale * double.CosPi(k / (2.0 * n)), scale * double.SinPi(k / (2.0 * n)));
 }

@@ -12,19 +12,28 @@ internal readonly record struct Traffic(long Launches, long Waits, long BytesUp,
 }
 
 /// <summary>One back end's stream and arena. All its work passes here, to be counted and to have its errors named.</summary>
-internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+/// <param name="adapter">The device.</param>
+/// <param name="pinsImages">Whether whole images pass through pinned memory, which pays only if there are many.</param>
+/// <param name="lent">A caller's stream, or null for one of its own.</param>
+internal sealed class DeviceQueue<T>(GpuAdapter adapter, bool pinsImages = false, AcceleratorStream? lent = null) : IDisposable
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // Fields start on a whole memory transaction. A margin as wide at each end makes the site beyond a field safe to load.
+    // Fields start on a whole memory transaction.
     private const int Alignment = 256;
 
     // With a quarter more than was asked for, room for tables and scratch, so that they do not make the arena move.
     private const int Spare = 1 << 20;
 
-    private readonly AcceleratorStream stream = adapter.CreateStream();
+    // Pinned memory for tables and sums, and the most that images may take.
+    private const int LeastStaging = 1 << 20, MostStaging = 1 << 29;
+
+    private readonly AcceleratorStream stream = lent ?? adapter.CreateStream();
 
     // Of bytes: ILGPU's OpenCL fill misplaces a view into a buffer of anything wider.
     private MemoryBuffer? buffer;
-    private long used = Alignment;
+    private PinnedBlock? staging;
+    private long used = Alignment, staged;
+    private bool isDisposed;
 
     public GpuAdapter Adapter => adapter;
 
@@ -35,8 +44,8 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
     /// <summary>Makes room for this many more samples. Fields are offsets, so they survive the move.</summary>
     public void Reserve(long length)
     {
-        ObjectDisposedException.ThrowIf(stream.IsDisposed, this);
-        long needed = used + Size(length) + Alignment;
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        long needed = used + Size(length);
         if (buffer is not null && needed <= buffer.Length)
         {
             return;
@@ -76,6 +85,37 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
         return new(used, length);
     }
 
+    /// <summary>As many of these samples as can be borrowed without running short of memory.</summary>
+    public long Affordable(long length)
+    {
+        long room = (buffer?.Length ?? 0) - used;
+        // To grow, the arena must be there twice for a moment.
+        return Size(length) <= room ? length
+            : Math.Min(length, Math.Max(room, (adapter.AvailableMemory - used) / 2) / Alignment * Alignment / Unsafe.SizeOf<T>());
+    }
+
+    /// <summary>Pinned memory for one transfer, left alone until that is done; or null if the transfer is too long.</summary>
+    public unsafe T* Stage(long length)
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        long size = Size(length);
+        if (size > (pinsImages ? MostStaging : LeastStaging))
+        {
+            return null;
+        }
+        if (staged > 0 && staged + size > staging!.Size)
+        {
+            Wait();
+        }
+        if (staging is null || size > staging.Size)
+        {
+            Interlocked.Exchange(ref staging, null)?.Dispose();
+            staging = new(adapter, size + LeastStaging);
+        }
+        staged += size;
+        return (T*)(staging.Start + staged - size);
+    }
+
     public void Clear(Field<T> field)
     {
         try
@@ -91,8 +131,69 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
         }
     }
 
-    /// <summary>Copies between the host and the start of a field, after all earlier work, and waits.</summary>
-    public unsafe void Copy(ReadOnlySpan<T> host, Field<T> field, bool up)
+    /// <summary>Copies to the start of a field, after all earlier work. Staged samples need no wait.</summary>
+    public void Upload(ReadOnlySpan<T> host, Field<T> field, bool waits) => Copy(host, field, up: true, waits);
+
+    public void Download(Field<T> field, Span<T> host) => Copy(host, field, up: false, waits: true);
+
+    /// <summary>Copies between a field and other memory of the same device.</summary>
+    public void Copy(ArrayView<T> outside, Field<T> field, bool inward)
+    {
+        var (theirs, ours) = (outside.Cast<byte>(), View(field, outside.Length));
+        try
+        {
+            (inward ? theirs : ours).CopyTo(stream, inward ? ours : theirs);
+        }
+        catch (AcceleratorException failure)
+        {
+            throw adapter.Failure(failure);
+        }
+    }
+
+    /// <summary>Waits for all that has been queued.</summary>
+    public void Wait()
+    {
+        try
+        {
+            adapter.Bind();
+            stream.Synchronize();
+        }
+        catch (AcceleratorException failure)
+        {
+            throw adapter.Failure(failure);
+        }
+        (Traffic, staged) = (Traffic with { Waits = Traffic.Waits + 1 }, 0);
+    }
+
+    public void Launch<TRoutine>(int groups, TRoutine routine, long tileBytes = 0) where TRoutine : unmanaged, IRoutine<T>
+    {
+        Reserve(0);
+        adapter.Launch(stream, groups, Bytes.Cast<T>(), routine);
+        Traffic = Traffic with { Launches = Traffic.Launches + 1, TileBytes = Traffic.TileBytes + tileBytes };
+    }
+
+    public void Dispose()
+    {
+        if (!isDisposed)
+        {
+            adapter.Finish(stream);
+            adapter.Release(stream == lent ? null : stream);
+            adapter.Release(buffer);
+            staging?.Dispose();
+        }
+        (buffer, staging, isDisposed) = (null, null, true);
+    }
+
+    private static long Size(long length) => (length * Unsafe.SizeOf<T>() + Alignment - 1) / Alignment * Alignment;
+
+    private ArrayView<byte> View(Field<T> field, long length)
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        adapter.Bind();
+        return Bytes.SubView(field.Address, length * Unsafe.SizeOf<T>());
+    }
+
+    private unsafe void Copy(ReadOnlySpan<T> host, Field<T> field, bool up, bool waits)
     {
         if (host.IsEmpty)
         {
@@ -111,7 +212,10 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
                 {
                     view.CopyToCPUUnsafeAsync(stream, ref *(byte*)pinned, view.Length);
                 }
-                Wait();
+                if (waits)
+                {
+                    Wait();
+                }
             }
         }
         catch (AcceleratorException failure)
@@ -120,33 +224,5 @@ internal sealed class DeviceQueue<T>(GpuAdapter adapter) : IDisposable where T :
         }
         Traffic = up ? Traffic with { BytesUp = Traffic.BytesUp + view.Length }
             : Traffic with { BytesDown = Traffic.BytesDown + view.Length };
-    }
-
-    public void Launch<TRoutine>(int groups, TRoutine routine, long tileBytes = 0) where TRoutine : unmanaged, IRoutine<T>
-    {
-        Reserve(0);
-        adapter.Launch(stream, groups, Bytes.Cast<T>(), routine);
-        Traffic = Traffic with { Launches = Traffic.Launches + 1, TileBytes = Traffic.TileBytes + tileBytes };
-    }
-
-    public void Dispose()
-    {
-        adapter.Release(stream);
-        adapter.Release(buffer);
-        buffer = null;
-    }
-
-    private static long Size(long length) => (length * Unsafe.SizeOf<T>() + Alignment - 1) / Alignment * Alignment;
-
-    private ArrayView<byte> View(Field<T> field, long length)
-    {
-        ObjectDisposedException.ThrowIf(stream.IsDisposed, this);
-        return Bytes.SubView(field.Address, length * Unsafe.SizeOf<T>());
-    }
-
-    private void Wait()
-    {
-        stream.Synchronize();
-        Traffic = Traffic with { Waits = Traffic.Waits + 1 };
     }
 }

@@ -6,10 +6,11 @@ using ILGPU.Runtime.OpenCL;
 namespace GpuAdmm.Kernels;
 
 /// <summary>
-/// An ILGPU accelerator and its loaded kernels, which all its back ends share. It starts on first use, and lives as long as
-/// the process.
+/// An ILGPU accelerator and its loaded kernels, which all its back ends share. Unless a caller lends it, it starts on first
+/// use, and lives as long as the process.
 /// </summary>
-internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware, int groupSize) : Adapter(info)
+internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware, int groupSize, Accelerator? lent = null)
+    : Adapter(info)
 {
     /// <summary>The limits that every real GPU meets. Drivers for CPUs allow far more, which would hide mistakes.</summary>
     public const int LargestGroup = 256, SharedBytes = 32 * 1024;
@@ -19,14 +20,18 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware,
 
     // A launch sets its arguments on the shared kernel object, one call at a time.
     private readonly Lock gate = new();
-    private Accelerator? accelerator;
+    private Accelerator? accelerator = lent;
     private long held;
 
     /// <summary>The threads in every group. Some drivers compile a kernel again for each new size.</summary>
-    public int GroupSize { get; } = Math.Min(groupSize, Math.Min(hardware.MaxNumThreadsPerGroup, hardware.MaxGroupSize.X));
+    public int GroupSize { get; } =
+        1 << BitOperations.Log2((uint)Math.Min(groupSize, Math.Min(hardware.MaxNumThreadsPerGroup, hardware.MaxGroupSize.X)));
 
     /// <summary>The fewest sites for one thread. A GPU wants many threads, and a CPU long loops.</summary>
     public int Visits => Info.IsGpu ? 1 : 64;
+
+    /// <summary>The groups that it takes to keep the device busy.</summary>
+    public int FewestGroups => Info.IsGpu ? 128 : IsEmulator ? 1 : 8;
 
     /// <summary>Whether each group costs so much that a few long ones are better.</summary>
     public bool IsEmulator => hardware.AcceleratorType == AcceleratorType.CPU;
@@ -48,26 +53,43 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware,
         return buffer;
     });
 
-    /// <summary>Frees a buffer, or a stream once its work is done, so that none is left running when the process exits.</summary>
-    public void Release(AcceleratorObject? resource)
+    /// <summary>Null where that fails, since other memory does the same job more slowly.</summary>
+    public AcceleratorObject? Pin(nint start, long bytes)
     {
         try
         {
-            if (resource is AcceleratorStream { IsDisposed: false } stream)
+            return hardware is not CudaDevice ? null : Locked(() =>
             {
-                stream.Synchronize();
-            }
-            lock (gate)
-            {
-                held -= (resource as MemoryBuffer)?.LengthInBytes ?? 0;
-                resource?.Dispose();
-            }
+                using var binding = Accelerator.BindScoped();
+                return Accelerator.CreatePageLockFromPinned<byte>(start, bytes);
+            });
         }
-        catch (AcceleratorException)
+        catch (DeviceException)
         {
-            // After a fault a driver refuses even this, and the first error is the one to report.
+            return null;
         }
     }
+
+    /// <summary>ILGPU remembers a thread's CUDA context, and would not notice that another library has changed it.</summary>
+    public void Bind()
+    {
+        if (accelerator is CudaAccelerator cuda && ILGPU.Runtime.Accelerator.Current == cuda)
+        {
+            _ = CudaAPI.CurrentAPI.SetCurrentContext(cuda.NativePtr);
+        }
+    }
+
+    /// <summary>Waits for a stream before its memory is freed, and so that none is left running when the process exits.</summary>
+    public void Finish(AcceleratorStream stream) => Quietly(stream.Synchronize);
+
+    public void Release(AcceleratorObject? resource) => Quietly(() =>
+    {
+        lock (gate)
+        {
+            held -= (resource as MemoryBuffer)?.LengthInBytes ?? 0;
+            resource?.Dispose();
+        }
+    });
 
     public void Launch<T, TRoutine>(AcceleratorStream stream, int groups, ArrayView<T> arena, TRoutine routine)
         where T : unmanaged, IFloatingPointIeee754<T> where TRoutine : unmanaged, IRoutine<T>
@@ -76,9 +98,10 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware,
         {
             lock (gate)
             {
+                Bind();
                 if (!kernels.TryGetValue(typeof(TRoutine), out var kernel))
                 {
-                    kernels[typeof(TRoutine)] = kernel = Compiler.Load<T, TRoutine>(Accelerator);
+                    kernels[typeof(TRoutine)] = kernel = Compiler.Load<T, TRoutine>(Accelerator, Failure);
                 }
                 ((Launcher<T, TRoutine>)kernel)(stream, new KernelConfig(groups, GroupSize), arena, routine);
             }
@@ -89,9 +112,10 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware,
         }
     }
 
-    public DeviceException Failure(Exception cause) => new(
+    public DeviceException Failure(Exception cause, string? log = null) => new(
         $"The driver of {Info.Device} failed: "
-        + (cause is CLException { Error: var code } ? code.ToString() : cause.GetBaseException().Message.TrimEnd('.')) + ".",
+        + (cause is CLException { Error: var code } ? code.ToString() : cause.GetBaseException().Message.TrimEnd('.')) + "."
+        + (string.IsNullOrEmpty(log) ? "" : $" Its compiler said: {log}"),
         cause);
 
     // OpenCL cannot say what is free, and caps the size of one buffer. The tenth left over is for the driver and the display.
@@ -103,7 +127,20 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware,
         _ => HostMemory.Available,
     }));
 
-    protected override Backend<T> Create<T>() => new GpuBackend<T>(this);
+    protected override Backend<T> Create<T>(bool isForMany) => new GpuBackend<T>(new(this, pinsImages: isForMany));
+
+    private void Quietly(Action call)
+    {
+        try
+        {
+            Bind();
+            call();
+        }
+        catch (AcceleratorException)
+        {
+            // After a fault a driver refuses even this, and the first error is the one to report.
+        }
+    }
 
     private TResult Locked<TResult>(Func<TResult> call)
     {
@@ -111,6 +148,7 @@ internal sealed class GpuAdapter(DeviceInfo info, ILGPU.Runtime.Device hardware,
         {
             lock (gate)
             {
+                Bind();
                 return call();
             }
         }

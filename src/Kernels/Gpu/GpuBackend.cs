@@ -1,17 +1,18 @@
 namespace GpuAdmm.Kernels;
 
-/// <summary>A back end on CUDA, OpenCL or the emulator. Work is queued; only a transfer or a sum waits for it.</summary>
-internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> where T : unmanaged, IFloatingPointIeee754<T>
+/// <summary>A back end on CUDA, OpenCL or the emulator. Work is queued; only a download or a sum waits for it.</summary>
+internal sealed unsafe class GpuBackend<T>(DeviceQueue<T> queue) : Backend<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // Enough groups to fill a large GPU, and few enough for the host to add their sums.
-    private const int SummingGroups = 512;
-
     // Routines index sites with ints, and the last group reaches past the end.
     private const int MostSamples = int.MaxValue - (1 << 24);
 
-    private readonly DeviceQueue<T> queue = new(adapter);
-    private readonly T[] hostPartials = new T[SummingGroups * GpuSite<T>.Tallies];
-    private Field<T> partials;
+    // The turns of a kernel's inner loop in one launch. Even at a turn a nanosecond, that is a quarter of a second.
+    private const long MostTurns = 1 << 28;
+
+    private readonly GpuAdapter adapter = queue.Adapter;
+    private readonly PendingSums<T> pending = new(queue);
+
+    public DeviceQueue<T> Queue => queue;
 
     public Traffic Traffic => queue.Traffic;
 
@@ -30,12 +31,13 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         using var heap = new NativeHeap();
         fixed (T* host = source)
         {
-            T* planes = host;
-            if (packing.Channels > 1)
+            T* staged = queue.Stage(source.Length);
+            T* planes = staged != null ? staged : packing.Channels > 1 ? heap.Allocate<T>(source.Length) : host;
+            if (planes != host && !source.IsEmpty)
             {
-                HostCopy<T>.ToPlanes(host, planes = heap.Allocate<T>(source.Length), source.Length, packing, threads: 1);
+                HostCopy<T>.ToPlanes(host, planes, source.Length, packing, threads: 1);
             }
-            queue.Copy(new(planes, source.Length), target, up: true);
+            queue.Upload(new(planes, source.Length), target, waits: staged == null);
         }
     }
 
@@ -44,9 +46,10 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
         using var heap = new NativeHeap();
         fixed (T* host = target)
         {
-            T* planes = packing.Channels > 1 ? heap.Allocate<T>(target.Length) : host;
-            queue.Copy(new(planes, target.Length), source, up: false);
-            if (planes != host || units is not null)
+            T* staged = queue.Stage(target.Length);
+            T* planes = staged != null ? staged : packing.Channels > 1 ? heap.Allocate<T>(target.Length) : host;
+            queue.Download(source, new(planes, target.Length));
+            if ((planes != host || units is not null) && !target.IsEmpty)
             {
                 HostCopy<T>.ToHost(host, planes, target.Length, packing, units, threads: 1);
             }
@@ -55,28 +58,37 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
 
     public override void Clear(Field<T> field) => queue.Clear(field);
 
-    public override void Run<TKernel>(Grid grid, TKernel kernel)
+    public override void Run<TKernel>(Grid grid, TKernel kernel) => RunLong(grid, 1, kernel);
+
+    public override void RunLong<TKernel>(Grid grid, long turns, TKernel kernel)
     {
         var walk = Divide(grid, int.MaxValue);
-        queue.Launch(walk.Groups, new Sweep<T, TKernel>(walk, kernel));
+        int most = (int)Math.Max(MostTurns / Math.Max(turns, 1) / grid.Channels / walk.SitesInGroup, 1);
+        for (int first = 0; first < walk.Groups && grid.Sites > 0; first += most)
+        {
+            queue.Launch(Math.Min(most, walk.Groups - first), new Sweep<T, TKernel>(walk with { FirstGroup = first }, kernel));
+        }
     }
 
-    public override Sums Sum<TKernel>(Grid grid, TKernel kernel)
+    public override Sums Sum<TKernel>(Grid grid, TKernel kernel) => Post(grid, kernel)();
+
+    public override Func<Sums> Post<TKernel>(Grid grid, TKernel kernel) =>
+        grid.Sites > 0 ? pending.Post(Tally(grid, kernel).Groups) : () => default;
+
+    public override void SumInto<TKernel>(Grid grid, TKernel kernel, Field<T> totals)
     {
-        if (partials.Length == 0)
-        {
-            partials = queue.Allocate(hostPartials.Length);
-        }
-        var walk = Divide(grid, SummingGroups, leastVisits: 8);
-        queue.Launch(walk.Groups, new SummingSweep<T, TKernel>(walk, kernel, partials));
-        var rest = hostPartials.AsSpan(0, walk.Groups * GpuSite<T>.Tallies);
-        queue.Copy(rest, partials, up: false);
-        Sums total = default;
-        for (; !rest.IsEmpty; rest = rest[GpuSite<T>.Tallies..])
-        {
-            total += new Sums(Widen(rest[0]), Widen(rest[1]), Widen(rest[2]), Widen(rest[3]), Widen(rest[4]));
-        }
-        return total;
+        var (partials, groups) = Tally(grid, kernel);
+        queue.Launch(1, new Totalling<T>(partials, groups, totals));
+    }
+
+    /// <summary>The least and the greatest of some finite samples.</summary>
+    public (T Least, T Most) Range(Field<T> samples)
+    {
+        var extremes = new T[2 * Math.Min(adapter.FewestGroups, (samples.Length - 1) / adapter.GroupSize + 1)];
+        var results = queue.Borrow(extremes.Length);
+        queue.Launch(extremes.Length / 2, new Extremes<T>(samples, results));
+        Download(results, extremes);
+        return (extremes.Min(), extremes.Max());
     }
 
     // Volumes and many channels leave so little of a tile inside its halo that two plain passes move less.
@@ -108,7 +120,13 @@ internal sealed unsafe class GpuBackend<T>(GpuAdapter adapter) : Backend<T> wher
 
     public override void Dispose() => queue.Dispose();
 
-    private static double Widen(T value) => double.CreateTruncating(value);
+    private (Field<T> Partials, int Groups) Tally<TKernel>(Grid grid, TKernel kernel) where TKernel : unmanaged, IKernel<T>
+    {
+        var walk = Divide(grid, PendingSums<T>.MostGroups, leastVisits: 8);
+        var partials = pending.Next(walk.Groups);
+        queue.Launch(walk.Groups, new SummingSweep<T, TKernel>(walk, kernel, partials));
+        return (partials, walk.Groups);
+    }
 
     private Grid Checked(Grid grid) => grid.Samples <= MostSamples ? grid
         : throw new DeviceException($"{adapter.Info.Device} takes at most {MostSamples} samples at once, not {grid.Samples}.");

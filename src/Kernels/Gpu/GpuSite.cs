@@ -20,22 +20,35 @@ internal struct GpuSite<T>(Arena<T> arena, Walk walk) : ISite<T, Scalar<T>> wher
     /// <summary>Applies a kernel to this thread's share of its group's sites. Neighbours take neighbouring sites.</summary>
     public void Visit<TKernel>(TKernel kernel) where TKernel : unmanaged, IKernel<T>
     {
-        int first = ILGPU.Grid.IdxX * walk.SitesInGroup, end = Math.Min(first + walk.SitesInGroup, walk.Sites);
+        int first = (walk.FirstGroup + ILGPU.Grid.IdxX) * walk.SitesInGroup;
+        int end = Math.Min(first + walk.SitesInGroup, walk.Sites.Value);
         for (int next = first + ILGPU.Group.IdxX; next < end; next += ILGPU.Group.DimX)
         {
-            index = next;
-            line = walk.Width.Quotient(index);
-            column = index - line * walk.Width.Value;
-            slice = walk.Height.Quotient(line);
-            row = line - slice * walk.Height.Value;
-            z = slice - walk.Depth.Quotient(slice) * walk.Depth.Value;
+            MoveTo(next);
             kernel.Apply<Scalar<T>, GpuSite<T>>(ref this);
         }
     }
 
-    public readonly long Ahead(Axis axis) => axis == Axis.X ? 1 : Select(HasNext(axis), Stride(axis), 0);
+    public void MoveTo(int site)
+    {
+        index = site;
+        line = walk.Width.Quotient(index);
+        column = index - line * walk.Width.Value;
+        slice = walk.Height.Quotient(line);
+        row = line - slice * walk.Height.Value;
+        z = walk.Depth.Remainder(slice);
+    }
 
-    public readonly long Behind(Axis axis) => axis == Axis.X ? -1 : Select(Coordinate(axis) > 0, -Stride(axis), 0);
+    /// <summary>Goes to the site of a sample, counted on through the channels, and says which channel that is.</summary>
+    public int MoveToSample(int sample)
+    {
+        MoveTo(walk.Sites.Remainder(sample));
+        return walk.Sites.Quotient(sample);
+    }
+
+    public readonly long Ahead(Axis axis) => Select(HasNext(axis), Stride(axis), 0);
+
+    public readonly long Behind(Axis axis) => Select(Coordinate(axis) > 0, -Stride(axis), 0);
 
     public readonly Scalar<T> UnlessFirst(Axis axis, Scalar<T> value) => Select(Coordinate(axis) > 0, value, Scalar<T>.Zero);
 
@@ -65,14 +78,27 @@ internal struct GpuSite<T>(Arena<T> arena, Walk walk) : ISite<T, Scalar<T>> wher
 
     public void Raise(Scalar<T> value) => Peak = Scalar<T>.Max(value, Peak);
 
+    /// <summary>One tally of several threads or groups, whose tallies lie one after another.</summary>
+    public static Scalar<T> Fold(ILGPU.ArrayView<Scalar<T>> tallies, int first, int step, int end)
+    {
+        Scalar<T> sum = Scalar<T>.Zero, peak = Scalar<T>.Zero;
+        for (int i = first; i < end; i += step)
+        {
+            sum += tallies[i];
+            peak = Scalar<T>.Max(tallies[i], peak);
+        }
+        return first % Tallies == Tallies - 1 ? peak : sum;
+    }
+
     private static TValue Select<TValue>(bool condition, TValue then, TValue otherwise) where TValue : unmanaged =>
         ILGPU.Util.Utilities.Select(condition, then, otherwise);
 
-    private readonly long Locate(int plane, long offset) => (long)plane * walk.Sites + offset + index;
+    private readonly long Locate(int plane, long offset) => (long)plane * walk.Sites.Value + offset + index;
 
     private readonly int Coordinate(Axis axis) => Select(axis == Axis.X, column, Select(axis == Axis.Y, row, z));
 
-    private readonly int Stride(Axis axis) => walk.Width.Value * Select(axis == Axis.Y, 1, walk.Height.Value);
+    private readonly int Stride(Axis axis) =>
+        Select(axis == Axis.X, 1, walk.Width.Value * Select(axis == Axis.Y, 1, walk.Height.Value));
 
     private readonly bool HasNext(Axis axis) => Coordinate(axis) + 1
         < Select(axis == Axis.X, walk.Width.Value, Select(axis == Axis.Y, walk.Height.Value, walk.Depth.Value));

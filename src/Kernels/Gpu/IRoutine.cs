@@ -17,6 +17,12 @@ internal readonly struct Arena<T>(ArrayView<T> samples) where T : unmanaged, IFl
 
     public int Integer(Field<T> field, long index) => samples.Cast<int>()[(field.Address >> 2) + index];
 
+    /// <summary>A field, as another type of the same size.</summary>
+    public ArrayView<TSame> As<TSame>(Field<T> field) where TSame : unmanaged =>
+        samples.Cast<TSame>().SubView(field.Address >> Shift, field.Length);
+
+    public ArrayView<Scalar<T>> Scalars(Field<T> field) => As<Scalar<T>>(field);
+
     public ArrayView<Complex<T, Scalar<T>>> Pairs(Field<T> field, long first = 0) =>
         samples.Cast<Complex<T, Scalar<T>>>().SubView((field.Address >> Shift + 1) + first, (field.Length >> 1) - first);
 }

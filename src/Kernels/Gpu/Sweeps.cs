@@ -5,17 +5,20 @@ namespace GpuAdmm.Kernels;
 /// <summary>A grid, cut into one run of sites for each group. The cut is fixed, so sums repeat bit for bit.</summary>
 internal readonly struct Walk
 {
-    public readonly Divisor Width, Height, Depth;
-    public readonly int Channels, Sites, SitesInGroup;
+    public readonly Divisor Width, Height, Depth, Sites;
+    public readonly int Channels, SitesInGroup;
 
-    public Walk(Grid grid, int groupSize, int mostGroups, int leastVisits)
+    public Walk(Grid grid, int groupSize = 1, int mostGroups = 1, int leastVisits = 1)
     {
         (Width, Height, Depth) = (Divisor.Of(Math.Max(1, grid.Width)), Divisor.Of(grid.Height), Divisor.Of(grid.Depth));
-        (Channels, Sites) = (grid.Channels, (int)grid.Sites);
-        SitesInGroup = groupSize * Math.Max(leastVisits, (Sites - 1) / groupSize / mostGroups + 1);
+        (Channels, Sites) = (grid.Channels, Divisor.Of((int)Math.Max(1, grid.Sites)));
+        SitesInGroup = groupSize * Math.Max(leastVisits, (Sites.Value - 1) / groupSize / mostGroups + 1);
     }
 
-    public int Groups => (Sites - 1) / SitesInGroup + 1;
+    public int Groups => (Sites.Value - 1) / SitesInGroup + 1;
+
+    /// <summary>Where a launch starts that has only some of the groups.</summary>
+    public int FirstGroup { get; init; }
 }
 
 /// <summary>A kernel at every site.</summary>
@@ -46,23 +49,27 @@ internal readonly struct SummingSweep<T, TKernel>(Walk walk, TKernel kernel, Fie
         Group.Barrier();
         for (int first = thread; first < Tallies * Strands; first += threads)
         {
-            byStrand[first] = Fold(byThread, first, Tallies * Strands, Tallies * threads);
+            byStrand[first] = GpuSite<T>.Fold(byThread, first, Tallies * Strands, Tallies * threads);
         }
         Group.Barrier();
         for (int first = thread; first < Tallies; first += threads)
         {
-            arena.At(partials, ILGPU.Grid.IdxX * Tallies + first) = Fold(byStrand, first, Tallies, Tallies * Strands).Value;
+            arena.At(partials, ILGPU.Grid.IdxX * Tallies + first) =
+                GpuSite<T>.Fold(byStrand, first, Tallies, Tallies * Strands).Value;
         }
     }
+}
 
-    private static Scalar<T> Fold(ArrayView<Scalar<T>> tallies, int first, int step, int end)
+/// <summary>Adds up the four sums of all groups, for one group to do.</summary>
+internal readonly struct Totalling<T>(Field<T> partials, int groups, Field<T> totals) : IRoutine<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public void Execute(Arena<T> arena)
     {
-        Scalar<T> sum = Scalar<T>.Zero, peak = Scalar<T>.Zero;
-        for (int i = first; i < end; i += step)
+        const int Tallies = GpuSite<T>.Tallies;
+        for (int slot = Group.IdxX; slot < Tallies - 1; slot += Group.DimX)
         {
-            sum += tallies[i];
-            peak = Scalar<T>.Max(tallies[i], peak);
+            arena.At(totals, slot) = GpuSite<T>.Fold(arena.Scalars(partials), slot, Tallies, Tallies * groups).Value;
         }
-        return first % Tallies == Tallies - 1 ? peak : sum;
     }
 }

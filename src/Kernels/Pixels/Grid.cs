@@ -50,6 +50,13 @@ internal readonly record struct Grid(int Width, int Height = 1, int Depth = 1, i
     }
 
     public int Extent(Axis axis) => axis == Axis.X ? Width : axis == Axis.Y ? Height : Depth;
+
+    /// <summary>The axes that have more than one site, fastest first, or x if none has.</summary>
+    public Axis[] LongAxes()
+    {
+        var grid = this;
+        return [.. Enum.GetValues<Axis>().Where(axis => grid.Extent(axis) > 1).DefaultIfEmpty(Axis.X)];
+    }
 }
 
 /// <summary>The distance between neighbouring sites along each axis.</summary>

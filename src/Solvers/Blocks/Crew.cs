@@ -18,7 +18,7 @@ internal sealed class Crew(DevicePool pool, List<string> warnings)
     public static Crew Assemble<T>(IReadOnlyList<Device> devices, long samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
         List<string> warnings = [];
-        return new(DevicePool.Resolve<T>(devices, samples, 0, warnings.Add), warnings);
+        return new(DevicePool.Resolve<T>(devices, new(samples, Workload.Admm), 0, warnings.Add), warnings);
     }
 
     /// <summary>Solves blocks, and calls back for each, never twice at once.</summary>

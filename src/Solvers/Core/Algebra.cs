@@ -54,6 +54,20 @@ internal static class Algebra
         public InnerProducts Compare(Field<T> x, Field<T> y) =>
             Products<T>.Read(backend.Sum(Grid.Flat(x.Length), new Products<T>(x, y)));
 
+        /// <summary>The same, to be asked for later, as with <see cref="Backend{T}.Post"/>.</summary>
+        public Func<InnerProducts> PostCompare(Field<T> x, Field<T> y)
+        {
+            var sums = backend.Post(Grid.Flat(x.Length), new Products<T>(x, y));
+            return () => Products<T>.Read(sums());
+        }
+
+        /// <summary>factor·‖x‖, likewise.</summary>
+        public Func<double> PostNorm(Field<T> x, double factor = 1)
+        {
+            var products = backend.PostCompare(x, x);
+            return () => factor * products().First;
+        }
+
         public double Dot(Field<T> x, Field<T> y) => backend.Compare(x, y).Dot;
 
         public double Norm(Field<T> x) => backend.Compare(x, x).First;

@@ -10,6 +10,7 @@ public sealed class DevicePool : IDisposable
     private readonly List<DeviceSlot> working;
     private readonly Queue<DeviceSlot> idle;
     private readonly Action<string>? warn;
+    private bool overlaps;
 
     /// <summary>Opens no device yet.</summary>
     /// <param name="devices">At least one. A device that is listed twice takes two jobs at once.</param>
@@ -100,12 +101,29 @@ public sealed class DevicePool : IDisposable
         }
     }
 
+    /// <summary>
+    /// Lets each device but the CPU take two jobs at once from now on, so that one's transfers overlap the other's work. Each job
+    /// needs its own memory there. It may be called from a job, and a second call does nothing.
+    /// </summary>
+    public void Overlap()
+    {
+        lock (idle)
+        {
+            foreach (var slot in overlaps ? [] : working.FindAll(slot => slot.Device.Id != Device.Cpu.Id))
+            {
+                working.Add(new(slot.Device));
+                Return(working[^1]);
+            }
+            overlaps = true;
+        }
+    }
+
     /// <summary>Frees the plans that the devices have kept. Call it while no job runs; later jobs make new ones.</summary>
     public void Dispose() => working.ForEach(slot => slot.FreePlan());
 
     /// <summary>A pool in which auto has made its choice, and from which the devices that cannot serve are gone.</summary>
     /// <exception cref="DeviceException">None of the devices can be used.</exception>
-    internal static DevicePool Resolve<T>(IReadOnlyList<Device> devices, long samples, long bytes, Action<string> warn)
+    internal static DevicePool Resolve<T>(IReadOnlyList<Device> devices, Workload work, long bytes, Action<string> warn)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         DevicePool pool = new(devices, warn);
@@ -114,7 +132,7 @@ public sealed class DevicePool : IDisposable
         {
             try
             {
-                Device chosen = slot.Device.Resolve<T>(samples, bytes, out string? warning);
+                Device chosen = slot.Device.Resolve<T>(work, bytes, out string? warning);
                 (slot.MayFallBack, slot.Device) = (slot.Device.Id == Device.Auto.Id && chosen.Id != Device.Cpu.Id, chosen);
                 pool.idle.Enqueue(slot);
                 if (warning is not null)

@@ -12,23 +12,28 @@ internal sealed class Placement
 
     private Device Chosen => pool.Slots[0].Device;
 
-    public static Placement Choose<T>(Device? asked, long samples, long bytes) where T : unmanaged, IFloatingPointIeee754<T>
+    public static Placement Choose<T>(Device? asked, Workload work, long bytes) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        RequireReal<T>();
+        return new(warn => DevicePool.Resolve<T>([asked ?? Device.Auto], work, bytes, warn));
+    }
+
+    public static void RequireReal<T>()
     {
         if (typeof(T) != typeof(float) && typeof(T) != typeof(double))
         {
             throw new NotSupportedException($"Samples must be float or double, not {typeof(T).Name}.");
         }
-        return new(warn => DevicePool.Resolve<T>([asked ?? Device.Auto], samples, bytes, warn));
     }
 
     /// <summary>A back end for one product or proximal map, which never repays a GPU's start-up unless it is asked for.</summary>
     public static Backend<T> OpenSmall<T>(Device? asked) where T : unmanaged, IFloatingPointIeee754<T> =>
-        Choose<T>(asked ?? Device.Cpu, 0, 0).Chosen.Open<T>();
+        Choose<T>(asked ?? Device.Cpu, default, 0).Chosen.Open<T>();
 
     /// <summary>Chooses a device for one job, and runs it there.</summary>
-    public static Report Run<T, TState>(Device? asked, long samples, long bytes, TState state, Func<Device, TState, Report> job)
+    public static Report Run<T, TState>(Device? asked, Workload work, long bytes, TState state, Func<Device, TState, Report> job)
         where T : unmanaged, IFloatingPointIeee754<T> where TState : allows ref struct =>
-        Choose<T>(asked, samples, bytes).Run(state, job);
+        Choose<T>(asked, work, bytes).Run(state, job);
 
     /// <summary>Runs a job and stamps its report. The job may be run again, so it writes its output only at its end.</summary>
     public Report Run<TState>(TState state, Func<Device, TState, Report> job) where TState : allows ref struct

@@ -6,6 +6,9 @@ namespace GpuAdmm.Solvers;
 /// <summary>The checks on arguments, each with a message that names the cause.</summary>
 internal static class Require
 {
+    /// <summary>For samples on a device, of which only the sum is seen.</summary>
+    public const string NotFinite = "The input has a sample that is NaN or infinite, or too large to add up in this precision.";
+
     public static double Positive(double value, [CallerMemberName] string name = "") =>
         That(value > 0 && double.IsFinite(value), value, name, "a finite number above 0");
 

@@ -8,9 +8,9 @@ internal sealed record Watch(IProgress<SolveProgress>? Progress, CancellationTok
     private readonly long start = Stopwatch.GetTimestamp();
 
     /// <summary>Runs a job on a back end of its own. The report's time includes the preparation before it.</summary>
-    public Report Run<T>(Device? device, long samples, long bytes, Span<T> output, Func<Backend<T>, Span<T>, Report> job)
+    public Report Run<T>(Device? device, Workload work, long bytes, Span<T> output, Func<Backend<T>, Span<T>, Report> job)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        Timed(Placement.Run<T, Span<T>>(device, samples, bytes, output, (chosen, result) =>
+        Timed(Placement.Run<T, Span<T>>(device, work, bytes, output, (chosen, result) =>
         {
             using var backend = chosen.Open<T>();
             backend.Reserve(bytes / Unsafe.SizeOf<T>());

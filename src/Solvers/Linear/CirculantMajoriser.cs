@@ -22,7 +22,7 @@ internal sealed class CirculantMajoriser<T> : LinearSolver<T> where T : unmanage
 
     public override bool IsCostlyToChange => !spectrum.IsExact;
 
-    public override double? Norm(int index, Field<T> x, Field<T> scratch) => spectrum.Norm(index, x, scratch);
+    public override Func<double>? Norm(int index, Field<T> x, Field<T> scratch) => spectrum.Norm(index, x, scratch);
 
     public override void Solve(ReadOnlySpan<double> weights, Field<T> r, Field<T> x)
     {

@@ -13,7 +13,7 @@ internal abstract class LinearSolver<T> where T : unmanaged, IFloatingPointIeee7
     public virtual bool Linearises(BoundOperator<T> map) => false;
 
     /// <summary>√(xᵀCx) for the C that stands in for one operator's KᵀK; null if that is KᵀK itself.</summary>
-    public virtual double? Norm(int index, Field<T> x, Field<T> scratch) => null;
+    public virtual Func<double>? Norm(int index, Field<T> x, Field<T> scratch) => null;
 
     /// <summary>x += H⁻¹r, with one weight for each operator. It may overwrite r.</summary>
     public abstract void Solve(ReadOnlySpan<double> weights, Field<T> r, Field<T> x);

@@ -31,6 +31,6 @@ internal static class Majoriser
         public override void Solve(ReadOnlySpan<double> weights, Field<T> r, Field<T> x) =>
             matrix.Backend.Add(x, 1 / matrix.Bound(weights), r);
 
-        public override double? Norm(int index, Field<T> x, Field<T> scratch) => matrix.FlatNorm(index, x);
+        public override Func<double>? Norm(int index, Field<T> x, Field<T> scratch) => matrix.FlatNorm(index, x);
     }
 }

@@ -46,7 +46,7 @@ internal sealed class NormalMatrix<T>(Backend<T> backend, IReadOnlyList<BoundOpe
     }
 
     /// <summary>‖Kᵢ‖·‖x‖.</summary>
-    public double FlatNorm(int i, Field<T> x) => Math.Sqrt(operators[i].SquaredNorm) * backend.Norm(x);
+    public Func<double> FlatNorm(int i, Field<T> x) => backend.PostNorm(x, Math.Sqrt(operators[i].SquaredNorm));
 
     /// <summary>result = Hx.</summary>
     public void Apply(ReadOnlySpan<double> weights, Field<T> x, Field<T> result)

@@ -20,7 +20,8 @@ internal sealed class ScreenedPoisson<T>(NormalMatrix<T> matrix, int gradient) :
         solver.Solve(weights[gradient] / shift, new Mix<T>(1 / shift, r), new AddTo<T>(x));
     }
 
-    public override double? Norm(int index, Field<T> x, Field<T> scratch) => index == gradient ? null : matrix.FlatNorm(index, x);
+    public override Func<double>? Norm(int index, Field<T> x, Field<T> scratch) =>
+        index == gradient ? null : matrix.FlatNorm(index, x);
 
     private static PoissonSolver<T> Plan(Backend<T> backend, Gradient d) => backend.PlanPoisson(d.Grid, d.Spacing);
 }

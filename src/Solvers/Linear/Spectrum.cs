@@ -86,7 +86,7 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
         backend.Add(x, 1, r);
     }
 
-    public override double? Norm(int index, Field<T> x, Field<T> scratch)
+    public override Func<double>? Norm(int index, Field<T> x, Field<T> scratch)
     {
         if (symbols.GetValueOrDefault(index) is not { IsExact: false, Laplacian: null } symbol)
         {
@@ -94,11 +94,12 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
         }
         if (symbol.Flat is { } flat)
         {
-            return Math.Sqrt(flat) * backend.Norm(x);
+            return backend.PostNorm(x, Math.Sqrt(flat));
         }
         backend.Copy(x, scratch);
         basis.Filter(scratch, symbol.Values);
-        return Math.Sqrt(Math.Max(backend.Dot(x, scratch), 0));
+        var products = backend.PostCompare(x, scratch);
+        return () => Math.Sqrt(Math.Max(products().Dot, 0));
     }
 
     /// <summary>r = H⁻¹r, or H^(−½)r.</summary>
@@ -108,7 +109,9 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
         {
             (inverted, isRoot) = (weights.ToArray(), byRoot);
             Sum(weights, inverse);
-            Invert(inverse, inverse, byRoot);
+            // Each symbol's peak is found once, so that a change of the weights needs no wait.
+            double peak = matrix.Shift(weights) + symbols.Sum(entry => inverted[entry.Key] * entry.Value.Peak(backend));
+            Invert(inverse, peak, inverse, byRoot);
         }
         basis.Filter(r, inverse);
     }
@@ -163,12 +166,13 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
     private Symbol Bound(BoundOperator<T> k, Grid wide)
     {
         var (values, bound) = (backend.Allocate(inverse.Length), k.Source.CosineBound(wide)!);
-        backend.WriteRows(bound.Rows, values);
+        bound.Write(backend, values);
         if (bound.LacksScale)
         {
             // The least m with KᵀK ⪯ mC is the norm of KC⁻¹Kᵀ.
             var (image, lanczos) = (backend.Allocate(k.Source.Inputs), new Lanczos<T>(backend, k.Source.Outputs));
-            Invert(values, inverse, byRoot: false);
+            double peak = backend.Peak(values);
+            Invert(values, peak, inverse, byRoot: false);
             double scale = k.Source.BoundScale ?? lanczos.Bound((y, result) =>
             {
                 k.Adjoint(y, image);
@@ -177,13 +181,14 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
             });
             k.Source.BoundScale ??= backend is Ledger<T> ? null : scale;
             backend.Set(values, new(scale, values));
+            return new() { Values = values, KnownPeak = scale * peak };
         }
         return new() { Values = values, IsExact = bound.IsExact };
     }
 
     // The floor keeps a singular matrix from magnifying rounding errors in its null space.
-    private void Invert(Field<T> values, Field<T> target, bool byRoot) => backend.Run(Grid.Flat(values.Length), new Inversion(
-        values, target, T.CreateTruncating(Math.Max(4 * Precision<T>.Epsilon * backend.Peak(values), 1e-30)), byRoot ? 1 : 0));
+    private void Invert(Field<T> values, double peak, Field<T> target, bool byRoot) => backend.Run(Grid.Flat(values.Length),
+        new Inversion(values, target, T.CreateTruncating(Math.Max(4 * Precision<T>.Epsilon * peak, 1e-30)), byRoot ? 1 : 0));
 
     /// <summary>One operator's eigenvalues: stored, all alike, or the Laplacian's.</summary>
     private sealed record Symbol
@@ -195,6 +200,10 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
         public LaplacianSymbol<T>? Laplacian { get; init; }
 
         public bool IsExact { get; init; }
+
+        public double? KnownPeak { get; set; }
+
+        public double Peak(Backend<T> backend) => Flat ?? Laplacian?.Peak ?? (KnownPeak ??= backend.Peak(Values));
     }
 
     private readonly struct Inversion(Field<T> values, Field<T> target, T floor, int root) : IKernel<T>

@@ -25,7 +25,8 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
         double penalty = GivenPenalty ?? 10 * model.Spacing.Finest(grid) * model.NormalWeight;
         smoothing = new(grid, model.Spacing, model.NormalWeight, threshold, IsFused ? penalty : 0);
         roughness = regulariser.Terms(backend, smoothing);
-        var (x, data) = (backend.Allocate(regulariser.Length(grid)), Upload(observation.Data));
+        var (x, data) = (backend.Allocate(regulariser.Length(grid)), backend.Allocate(observation.Shape.Length));
+        observation.Load(backend, data);
         problem = model.Map is null ? Direct(x, data) : Sensed(x, data, model.Map.Bind(backend));
     }
 
@@ -142,12 +143,12 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
     }
 
     private Loss<T> DataLoss(Field<T> data, double lower, double upper) =>
-        new(observation.Fit, data, observation.IsWeighted ? Upload(observation.Weights) : new Coefficient<T>(1), lower, upper);
+        new(observation.Fit, data, observation.IsWeighted ? Weights() : new Coefficient<T>(1), lower, upper);
 
-    private Field<T> Upload(T[] samples)
+    private Field<T> Weights()
     {
         var field = backend.Allocate(observation.Shape.Length);
-        backend.Upload(samples, field, observation.Shape.Channels);
+        backend.Upload(observation.Weights, field, observation.Shape.Channels);
         return field;
     }
 

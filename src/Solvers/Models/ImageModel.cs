@@ -56,6 +56,14 @@ internal sealed record ImageModel<T>(Observation<T> Observation, Shape Shape, Re
     /// <summary>The caller's image in one of ours.</summary>
     public double Scale => Observation.Scale / Math.Abs(Gain);
 
+    /// <summary>The way back to the caller's units. It rounds, and the bounds are a promise.</summary>
+    public Units<T> Units => new(T.CreateTruncating(Scale), [.. Enumerable.Repeat(T.CreateTruncating(Offset), Shape.Channels)],
+        T.CreateTruncating(LowerBound), T.CreateTruncating(Options.UpperBound));
+
+    /// <summary>Whether nothing moves the result away from the data.</summary>
+    public bool KeepsData => Map is null && Weight.Weight == 0 && Observation.IsComplete && Observation.Least >= Bounds.Lower
+        && Observation.Most <= Bounds.Upper;
+
     private double Offset => Observation.Offset / Gain;
 
     private double LowerBound => Observation.Fit == Fit.Poisson ? Math.Max(Options.LowerBound, Darkness) : Options.LowerBound;
@@ -76,20 +84,25 @@ internal sealed record ImageModel<T>(Observation<T> Observation, Shape Shape, Re
 
     /// <summary>Solves on the device that suits, and brings the result and the report to the caller's units.</summary>
     public Report Solve(Device? device, Span<T> output, Watch watch) =>
-        watch.Run(device, Shape.Length + (Map?.Size ?? 0), CountBytes(), output,
+        watch.Run(device, new(Math.Max(Shape.Length, Map?.Size ?? 0), Workload.Model), CountBytes(), output,
             (backend, result) => Solve(backend, result, watch));
 
     public Report Solve(Backend<T> backend, Span<T> output, Watch watch)
     {
+        var report = Solve(backend, watch, out var result);
+        if (result is { } image)
+        {
+            backend.Download(image, output, new Packing(Shape.Channels), Units);
+        }
+        return report;
+    }
+
+    /// <summary>Leaves the result, if there is one, on the back end and in our units.</summary>
+    public Report Solve(Backend<T> backend, Watch watch, out Field<T>? result)
+    {
         var bound = new BoundModel<T>(this, backend);
         var report = bound.Run(new() { Tolerance = Options.Tolerance, MaxIterations = Options.MaxIterations }, watch);
-        if (report.Status is not (Status.Diverged or Status.Infeasible))
-        {
-            // The change of units rounds, and the bounds are a promise.
-            backend.Download(bound.Result(), output, new Packing(Shape.Channels), new(T.CreateTruncating(Scale),
-                [.. Enumerable.Repeat(T.CreateTruncating(Offset), Shape.Channels)],
-                T.CreateTruncating(LowerBound), T.CreateTruncating(Options.UpperBound)));
-        }
+        result = report.Status is Status.Diverged or Status.Infeasible ? null : bound.Result();
         double convexity = Observation.Fit != Fit.Gaussian || Map is not null ? 0
             : Observation.IsWeighted ? double.CreateTruncating(TensorPrimitives.Min<T>(Observation.Weights)) : 1;
         return Stamp(report) with

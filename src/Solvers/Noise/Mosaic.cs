@@ -42,7 +42,7 @@ internal sealed class Mosaic
     public static Mosaic Of<T>(SampleSource<T> source, long pixels) where T : unmanaged, IFloatingPointIeee754<T>
     {
         int channels = source.Shape.Channels;
-        Patches patches = new(source.Shape, Math.Min(pixels, Math.Max(MostSamples / channels, 1)));
+        Patches patches = new(source.Shape, Math.Min(Math.Min(pixels, source.MostPixels), Math.Max(MostSamples / channels, 1)));
         Mosaic mosaic = new(patches, patches.Mosaic.Within(source.Shape));
         Span<T> raw = typeof(T) == typeof(float) ? MemoryMarshal.Cast<float, T>(mosaic.Samples) : new T[mosaic.Samples.Length];
         Span<T> patch = patches.Count == 1 ? raw : new T[patches.First.Pixels * channels];

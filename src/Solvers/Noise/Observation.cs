@@ -48,20 +48,31 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
         {
             deviation += IsKnown(i) ? Math.Abs(double.CreateTruncating(input[i]) - mean) : 0;
         }
-        (Offset, IsSigned) = (fit == Fit.Poisson ? dark ?? 0 : centre ? mean : 0, least < 0);
-        Scale = deviation > 0 ? SpreadPerDeviation * deviation / count : mean != 0 ? Math.Abs(mean) : 1;
+        ChooseUnits(least, most, mean, deviation / count, centre, dark);
         for (int i = 0; i < input.Length; i++)
         {
             Data[i] = T.CreateTruncating(Normalised(IsKnown(i) ? double.CreateTruncating(input[i]) : mean));
         }
-        (Least, Most, Mean) = (Normalised(least), Normalised(most), Normalised(mean));
         IsComplete = count == input.Length;
         for (int channel = 0; channel < shape.Channels && !IsComplete; channel++)
         {
             FillHoles(channel);
         }
         IsWeighted = weights.Length > 0;
+        IsFlat = Data.AsSpan(shape.Channels).SequenceEqual(Data.AsSpan(..^shape.Channels));
         TypicalWeight = weights.Length > 0 ? weights.Sum(double.CreateTruncating) / count : 1;
+    }
+
+    /// <summary>One whose samples stay on their device.</summary>
+    public Observation(ResidentImage<T> input, RestoreOptions options) : this(input.Shape, (Fit)options.Noise, isWeighted: false)
+    {
+        var ranges = input.Ranges();
+        double least = ranges.Min(range => range.Least), most = ranges.Max(range => range.Most);
+        Require.That(Fit != Fit.Poisson || options.Offset is not null || least >= 0, nameof(input),
+            $"The input has a sample of {least}; Poisson data cannot be negative, unless they have an offset.");
+        double mean = double.CreateTruncating(T.CreateTruncating(least + input.Spread(least)[Spread<T>.Total] / Shape.Length));
+        ChooseUnits(least, most, mean, input.Spread(mean)[Spread<T>.TotalSize] / Shape.Length, centre: true, options.Offset);
+        (Resident, IsComplete, IsFlat) = (input, true, Array.TrueForAll(ranges, range => range.Least == range.Most));
     }
 
     private Observation(Shape shape, Fit fit, bool isWeighted) =>
@@ -74,26 +85,29 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
     /// <summary>(f − Offset) / Scale, and its channel's mean where f is not known.</summary>
     public T[] Data { get; }
 
+    /// <summary>What stands in for <see cref="Data"/>, if the samples are on a device.</summary>
+    public ResidentImage<T>? Resident { get; }
+
     public T[] Weights { get; }
 
     public bool IsWeighted { get; }
 
     /// <summary>Whether each channel is constant.</summary>
-    public bool IsFlat => Data.Length > 0 && Data.AsSpan(Shape.Channels).SequenceEqual(Data.AsSpan(..^Shape.Channels));
+    public bool IsFlat { get; }
 
     /// <summary>Whether some sample is below 0.</summary>
-    public bool IsSigned { get; }
+    public bool IsSigned { get; private set; }
 
-    public double Offset { get; }
+    public double Offset { get; private set; }
 
-    public double Scale { get; }
+    public double Scale { get; private set; }
 
     /// <summary>The least of <see cref="Data"/>.</summary>
-    public double Least { get; }
+    public double Least { get; private set; }
 
-    public double Most { get; }
+    public double Most { get; private set; }
 
-    public double Mean { get; }
+    public double Mean { get; private set; }
 
     /// <summary>Whether every sample is known.</summary>
     public bool IsComplete { get; }
@@ -119,6 +133,24 @@ internal sealed class Observation<T> where T : unmanaged, IFloatingPointIeee754<
 
     [MethodImpl(AggressiveInlining)]
     public bool IsKnown(int sample) => Weights.Length == 0 || Weights[sample] > T.Zero;
+
+    /// <summary>Puts the normalised samples in a field.</summary>
+    public void Load(Backend<T> backend, Field<T> target)
+    {
+        if (Resident is not null && backend is GpuBackend<T> device)
+        {
+            Resident.Load(device, target, Offset, Fit == Fit.Poisson ? 0 : double.NegativeInfinity, Scale);
+            return;
+        }
+        backend.Upload(Data, target, Shape.Channels);
+    }
+
+    private void ChooseUnits(double least, double most, double mean, double deviation, bool centre, double? dark)
+    {
+        (Offset, IsSigned) = (Fit == Fit.Poisson ? dark ?? 0 : centre ? mean : 0, least < 0);
+        Scale = deviation > 0 ? SpreadPerDeviation * deviation : mean != 0 ? Math.Abs(mean) : 1;
+        (Least, Most, Mean) = (Normalised(least), Normalised(most), Normalised(mean));
+    }
 
     // A running mean is exact on a flat channel. So a flat picture starts at its optimum of 0, where no other start could
     // ever show a small relative gap.

@@ -24,11 +24,15 @@ internal readonly ref struct SampleSource<T> where T : unmanaged, IFloatingPoint
     /// <summary>The caller's sample is Origin + Unit times one of these.</summary>
     public (double Origin, double Unit) Units { get; init; } = (0, 1);
 
-    public static SampleSource<T> Of(Observation<T> observation) => new(observation.Data, observation.Shape)
-    {
-        Weights = observation.IsComplete ? default : observation.Weights,
-        Units = (observation.Offset, observation.Scale),
-    };
+    /// <summary>About the most pixels that one sample may take from it.</summary>
+    public long MostPixels { get; init; } = long.MaxValue;
+
+    public static SampleSource<T> Of(Observation<T> observation) => observation.Resident is { } resident ? resident.Source
+        : new(observation.Data, observation.Shape)
+        {
+            Weights = observation.IsComplete ? default : observation.Weights,
+            Units = (observation.Offset, observation.Scale),
+        };
 
     /// <summary>
     /// Copies a box, with NaN for what is missing. Any other sample that is not finite is refused by its place.

@@ -16,7 +16,7 @@ internal sealed class Hessian(Grid grid, Spacing spacing)
 
     // The mirrors stand at the borders, so no larger grid will do.
     internal override CosineBound? CosineBound(Grid on) =>
-        on.Planes() == grid.Planes() ? new(Eigenvalues()) { IsExact = true } : null;
+        on.Planes() == grid.Planes() ? new TabulatedBound(Eigenvalues()) { IsExact = true } : null;
 
     private protected override double BoundNorm() => Math.Pow(new Gradient(grid, spacing).NormBound, 2);
 

@@ -10,27 +10,45 @@ internal sealed class Lanczos<T>(Backend<T> backend, long length) where T : unma
     private readonly Field<T> start = backend.Noise(length);
     private readonly Field<T>[] work = [backend.Allocate(length), backend.Allocate(length), backend.Allocate(length)];
 
+    // Four sums for each coefficient: ‖start‖², and then each step's α and β². They stay on the device, so no step waits.
+    private readonly Field<T> coefficients = backend.Allocate(4 * (2 * Steps + 1));
+
     /// <param name="apply">Writes the map of its first argument to its second.</param>
     public double Bound(Action<Field<T>, Field<T>> apply)
     {
-        var (before, now, next) = (work[0], work[1], work[2]);
-        List<double> diagonal = [], beside = [0];
+        var (before, now, next, grid) = (work[0], work[1], work[2], Grid.Flat(length));
         backend.Clear(before);
-        backend.Set(now, new(1 / backend.Norm(start), start));
-        while (diagonal.Count < Steps)
+        backend.SumInto(grid, new Dot(start, start), Coefficient(0));
+        backend.Run(grid, new Normalise(start, now, Coefficient(0)));
+        for (int steps = 1; ; steps++)
         {
             apply(now, next);
-            diagonal.Add(backend.Dot(now, next));
-            backend.Set(next, new(1, next, -diagonal[^1], now, -beside[^1], before));
-            beside.Add(backend.Norm(next));
-            if (!(beside[^1] > 100 * Precision<T>.Epsilon * diagonal[0]))
+            backend.SumInto(grid, new Dot(now, next), Coefficient(2 * steps - 1));
+            backend.SumInto(grid, new Orthogonalise(before, now, next, Coefficient(2 * steps - 2), Coefficient(2 * steps - 1)),
+                Coefficient(2 * steps));
+            // A map with one or two eigenvalues is done early.
+            if (steps is 2 or Steps && Tridiagonal(steps) is var (diagonal, beside) && (steps == Steps || beside[^1] == 0))
             {
-                break;
+                return Margin * Largest(diagonal, beside);
             }
-            backend.Set(before, new(1 / beside[^1], next));
+            backend.Run(grid, new Normalise(next, before, Coefficient(2 * steps)));
             (before, now) = (now, before);
         }
-        return Margin * Largest(diagonal, beside);
+    }
+
+    private Field<T> Coefficient(int index) => coefficients.Slice(4 * index, 4);
+
+    /// <summary>The matrix so far, up to the first β that is mere rounding, which counts as 0.</summary>
+    private (List<double> Diagonal, List<double> Beside) Tridiagonal(int steps)
+    {
+        double[] sums = backend.Read(coefficients);
+        List<double> diagonal = [], beside = [0];
+        for (int step = 1; step <= steps && (step == 1 || beside[^1] > 0); step++)
+        {
+            diagonal.Add(sums[8 * step - 4]);
+            beside.Add(Math.Sqrt(sums[8 * step]) is var beta && beta > 100 * Precision<T>.Epsilon * diagonal[0] ? beta : 0);
+        }
+        return (diagonal, beside);
     }
 
     // Bisection: a shift lies above the spectrum of the tridiagonal matrix when all its pivots are positive.
@@ -47,5 +65,35 @@ internal sealed class Lanczos<T>(Backend<T> backend, long length) where T : unma
             (low, high) = pivot > 0 ? (low, shift) : (shift, high);
         }
         return high;
+    }
+
+    private readonly struct Dot(Field<T> x, Field<T> y) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site) => site.Add(0, site.Load(x) * site.Load(y));
+    }
+
+    /// <summary>next −= α·now + β·before, and its squared norm.</summary>
+    private readonly struct Orthogonalise(Field<T> before, Field<T> now, Field<T> next, Field<T> betaSquared, Field<T> alpha)
+        : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            V rest = site.Load(next) - V.Of(site.Read(alpha, 0)) * site.Load(now)
+                - V.Sqrt(V.Of(site.Read(betaSquared, 0))) * site.Load(before);
+            site.Store(next, 0, rest);
+            site.Add(0, rest * rest);
+        }
+    }
+
+    private readonly struct Normalise(Field<T> x, Field<T> unit, Field<T> square) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            V norm = V.Sqrt(V.Of(site.Read(square, 0)));
+            site.Store(unit, 0, V.IfLess(V.Zero, norm, site.Load(x) / norm, V.Zero));
+        }
     }
 }

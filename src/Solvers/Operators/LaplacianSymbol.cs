@@ -11,6 +11,9 @@ internal sealed class LaplacianSymbol<T>(Backend<T> backend, Grid grid, Spacing 
         .Range(0, grid.Extent(axis))
             .Select(k => spacing.Eigenvalue(axis, basis == Basis.Fourier ? 2 * k : k, grid.Extent(axis))))]);
 
+    /// <summary>A little above the largest.</summary>
+    public double Peak => 4 * spacing.Stiffness(grid);
+
     /// <summary>Adds a multiple of them to each image of the target.</summary>
     public void AddTo(Field<T> target, double weight)
     {

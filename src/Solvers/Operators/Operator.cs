@@ -164,7 +164,12 @@ public abstract partial class Operator
         {
             return false;
         }
-        backend.WriteRows(Enumerable.Range(0, grid.Batch).SelectMany(_ => bound.Rows), target);
+        long length = grid.Sites / grid.Batch;
+        bound.Write(backend, target.Slice(0, length));
+        for (int image = 1; image < grid.Batch; image++)
+        {
+            backend.Copy(target.Slice(0, length), target.Slice(image * length, length));
+        }
         return true;
     }
 

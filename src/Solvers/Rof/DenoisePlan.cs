@@ -28,7 +28,7 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
 
     public DenoisePlan(PlanKey key) : this(key, key.Device.Open<T>()) { }
 
-    private DenoisePlan(PlanKey key, Backend<T> backend)
+    public DenoisePlan(PlanKey key, Backend<T> backend)
     {
         try
         {
@@ -92,11 +92,13 @@ internal sealed class DenoisePlan<T> : IDisposable where T : unmanaged, IFloatin
             : (3 + axes + 2 * Curvature<T>.Components(axes)) * key.Shape.Length * Unsafe.SizeOf<T>();
     }
 
-    /// <summary>Takes the input, with u = f and p = 0. False if there is nothing to smooth.</summary>
+    /// <summary>
+    /// Takes the input, with u = f and p = 0. An empty one is in the problem's f already. False if there is nothing to smooth.
+    /// </summary>
     public bool Start(ReadOnlySpan<T> input, double weight, DenoiseOptions options)
     {
         Problem.Bounds = (options.LowerBound, options.UpperBound);
-        bool varies = Problem.Load(input);
+        bool varies = input.IsEmpty ? Problem.Adopt() : Problem.Load(input);
         terms.Load(weight, Key.Variation, options);
         (LocalSteps, inAdmm) = (0, false);
         if (Key.Algorithm is not null)

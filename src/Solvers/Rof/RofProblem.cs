@@ -48,6 +48,9 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
 
     public Packing Packing => new(Shape.Channels, Grid.Width, Grid.Padding);
 
+    /// <summary>The way back to the caller's units. It rounds, and the bounds are a promise.</summary>
+    public Units<T> Units => new(Of(Scale), means, Of(Bounds.Lower), Of(Bounds.Upper));
+
     private Field<T> Staging => staging ??= NewImage();
 
     /// <summary>The sites of one channel.</summary>
@@ -61,16 +64,34 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
     public bool Load(ReadOnlySpan<T> input)
     {
         Backend.Upload(input, F, Packing);
+        return Adopt(input);
+    }
+
+    /// <summary>The same, for an input that has been put in <see cref="F"/>.</summary>
+    public bool Adopt()
+    {
+        var corner = new T[Shape.Channels];
+        for (int c = 0; c < Shape.Channels; c++)
+        {
+            Backend.Download(Channel(F, c), corner.AsSpan(c, 1));
+        }
+        return Adopt(corner);
+    }
+
+    /// <param name="input">The input, or at least its first pixel.</param>
+    private bool Adopt(ReadOnlySpan<T> input)
+    {
         double spread = 0, centre = 0;
         for (int c = 0; c < Shape.Channels; c++)
         {
-            var sums = Backend.Sum(Plane, new Spread(Channel(F, c), input[c]));
-            if (!double.IsFinite(sums[Spread.Total]))
+            var sums = Backend.Sum(Plane, new Spread<T>(Channel(F, c), input[c]));
+            if (!double.IsFinite(sums[Spread<T>.Total]))
             {
                 Require.Finite(input);
-                throw new ArgumentException("The input's samples are too large to add up in this precision.", nameof(input));
+                throw new ArgumentException(input.Length < Shape.Length ? Require.NotFinite
+                    : "The input's samples are too large to add up in this precision.", nameof(input));
             }
-            means[c] = T.CreateTruncating(double.CreateTruncating(input[c]) + sums[Spread.Total] / Shape.Pixels);
+            means[c] = T.CreateTruncating(double.CreateTruncating(input[c]) + sums[Spread<T>.Total] / Shape.Pixels);
             (spread, centre) = (Math.Max(spread, sums.Peak), centre + double.CreateTruncating(means[c]) / Shape.Channels);
         }
         if (IsBounded)
@@ -113,7 +134,7 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         for (int c = 0; c < Shape.Channels; c++)
         {
             T origin = Of((centre - double.CreateTruncating(means[c])) / Scale);
-            sum += Backend.Sum(Plane, new Spread(Channel(F, c), origin))[Spread.TotalSize];
+            sum += Backend.Sum(Plane, new Spread<T>(Channel(F, c), origin))[Spread<T>.TotalSize];
         }
         return sum / Shape.Length;
     }
@@ -127,9 +148,7 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
         }
     }
 
-    // The change of units rounds, and the bounds are a promise.
-    public void ReadImage(Span<T> image) =>
-        Backend.Download(U, image, Packing, new(Of(Scale), means, Of(Bounds.Lower), Of(Bounds.Upper)));
+    public void ReadImage(Span<T> image) => Backend.Download(U, image, Packing, Units);
 
     /// <summary>
     /// Takes a vector field in the caller's units and layout: one interleaved image for each axis, slowest first.
@@ -200,21 +219,6 @@ internal sealed class RofProblem<T> where T : unmanaged, IFloatingPointIeee754<T
             {
                 site.Store(p, 0, V.Zero, axis * stride);
             }
-        }
-    }
-
-    /// <summary>The samples' differences from a value: their sum, which shows a NaN, and their sizes' sum and peak.</summary>
-    private readonly struct Spread(Field<T> plane, T origin) : IKernel<T>
-    {
-        public const int Total = 0, TotalSize = 1;
-
-        [MethodImpl(AggressiveInlining)]
-        void IKernel<T>.Apply<V, S>(ref S site)
-        {
-            V difference = site.Load(plane) - V.Of(origin);
-            site.Add(Total, difference);
-            site.Add(TotalSize, V.Abs(difference));
-            site.Raise(V.Abs(difference));
         }
     }
 

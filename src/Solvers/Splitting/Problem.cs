@@ -85,7 +85,7 @@ public sealed class Problem
         Require.Finite(x);
         long samples = x.Length + terms.Sum(term => term.Map.Size) + (coupling?.A.Size + coupling?.B.Size ?? 0);
         long vectors = x.Length + terms.Sum(term => (long)term.Map.Rows);
-        return Placement.Choose<T>(device, samples, (samples + 9 * vectors) * Unsafe.SizeOf<T>());
+        return Placement.Choose<T>(device, new(samples, Workload.Model), (samples + 9 * vectors) * Unsafe.SizeOf<T>());
     }
 
     /// <summary>Places and binds the problem, has it solved, and brings the result back if there is one.</summary>

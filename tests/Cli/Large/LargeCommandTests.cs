@@ -70,14 +70,14 @@ public sealed class LargeCommandTests : CommandTest
         Assert.Equal(["in.npy", "out.npy"], Files);
     }
 
-    [Fact]
-    public void TheCpuAndOpenCLShareOneFile()
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void TheCpuAndADeviceShareOneFile(string device)
     {
-        Devices.Get("opencl");
+        Devices.Get(device);
 
-        JsonElement line = Run($"{Job} --device cpu,opencl").Expect(0).Json.Single();
+        JsonElement line = Run($"{Job} --device cpu,{device}").Expect(0).Json.Single();
 
-        Assert.Equal("cpu,opencl", line.GetProperty("device").GetString());
+        Assert.Equal($"cpu,{device}", line.GetProperty("device").GetString());
         AssertCertified(line);
     }
 

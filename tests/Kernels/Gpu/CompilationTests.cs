@@ -26,7 +26,7 @@ public class CompilationTests
     {
         Assert.Contains(typeof(Affine<>), Instantiations.Definitions);
         Assert.Contains(Instantiations.Definitions, type => type.IsNestedPrivate && type.Namespace == "GpuAdmm.Solvers");
-        var routines = Instantiations.Definitions.SelectMany(new Instantiations(precision).Routines).Distinct();
+        var routines = Instantiations.All(precision);
         string[] faults = [.. routines.SelectMany(routine => Faults(precision, routine), (at, fault) => $"{Name(at)}: {fault}")];
         Assert.True(faults.Length == 0, string.Join('\n', faults));
     }
@@ -44,7 +44,35 @@ public class CompilationTests
     public void BarriersFenceSharedMemory()
     {
         var barriers = Regex.Matches(OpenCL(typeof(float), typeof(SummingSweep<float, Affine<float>>)), @"barrier\s*\((.*)\)");
-        Assert.Equal(["CLK_LOCAL_MEM_FENCE", "CLK_LOCAL_MEM_FENCE"], barriers.Select(barrier => barrier.Groups[1].Value.Trim()));
+        Assert.Equal(Enumerable.Repeat("CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE", 2),
+            barriers.Select(each => each.Groups[1].Value.Trim()));
+    }
+
+    [Fact]
+    public void TheTextDoesNotDependOnWhatWasCompiledBefore()
+    {
+        Type routine = typeof(SharedPass<float, Combs<float, No>, Combs<float, Yes>>);
+        var first = (Ptx(typeof(float), routine), OpenCL(typeof(float), routine));
+        Ptx(typeof(float), typeof(Sweep<float, Search>));
+        Assert.Equal(first, (Ptx(typeof(float), routine), OpenCL(typeof(float), routine)));
+    }
+
+    [Theory, InlineData("sm_61"), InlineData("sm_80"), InlineData("sm_120")]
+    public async Task PtxasAssemblesEveryKernelWithoutSpills(string architecture)
+    {
+        string ptxas = Environment.GetEnvironmentVariable("GPU_ADMM_PTXAS");
+        Assert.SkipWhen(ptxas is null, "NVIDIA's assembler is missing: use eng/with-ptxas.");
+        using var folder = new TemporaryFolder();
+        var routines =
+            new[] { typeof(float), typeof(double) }.SelectMany(Instantiations.All, (precision, routine) => (precision, routine));
+        await Parallel.ForEachAsync(routines.Index(), async (each, _) =>
+        {
+            string file = folder[$"{each.Index}.ptx"];
+            await File.WriteAllTextAsync(file, Ptx(each.Item.precision, each.Item.routine), CancellationToken.None);
+            var run = await Child.Run(folder.Root, [ptxas, "-v", $"-arch={architecture}", file, "-o", $"{file}.cubin"]);
+            Assert.True(run.Expect(0).Messages.Contains(" 0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads"),
+                $"{Name(each.Item.routine)}: {run.Messages}");
+        });
     }
 
     private static string Name(Type type) => Regex.Replace(type.ToString(), @"[\w.]+\.|`\d", "");
@@ -80,7 +108,7 @@ public class CompilationTests
         .Any(jump => c.IndexOf($"{jump.Groups[2]}:", StringComparison.Ordinal) < jump.Index);
 
     private static string Ptx(Type precision, Type routine) => ((PTXCompiledKernel)Compiler.Compile(
-        context => ptx ??= new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null),
+        context => ptx ??= new(context, CudaArchitecture.SM_60, CudaInstructionSet.ISA_70, null),
         precision, routine)).PTXAssembly;
 
     private static string OpenCL(Type precision, Type routine) => ((CLCompiledKernel)Compiler.Compile(

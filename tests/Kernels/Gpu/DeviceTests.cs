@@ -8,7 +8,7 @@ namespace GpuAdmm.Tests;
 
 public class DeviceTests
 {
-    private const long Large = Device.SmallestGpuJob;
+    private static readonly Workload Large = new(1 << 24, Workload.Model);
 
     public enum Flaw { None, WrongAnswers, NotANumber, BrokenDriver, NoMemory, NoDoubles, Unusable, NotAGpu }
 
@@ -40,11 +40,59 @@ public class DeviceTests
     {
         var gpu = new Fake(Flaw.None, "cuda:1");
         var auto = Device.Auto with { Adapters = [new Fake(Flaw.WrongAnswers), gpu], Threads = 3 };
-        Assert.Equal(("cpu", null, 0), (auto.Resolve<float>(Large - 1, 1000, out string warning).Id, warning, gpu.Opened));
+        Assert.Equal(("cpu", null, 0), (auto.Resolve<float>(new(1 << 20), 1000, out string warning).Id, warning, gpu.Opened));
         for (int job = 0; job < 2; job++)
         {
             Assert.Equal(("cuda:1", null, 1), (auto.Resolve<float>(Large, 1000, out warning).Id, warning, gpu.Opened));
         }
+    }
+
+    // The machine's GPUs are a card, an integrated one, both, or a card that has already started.
+    [Theory]
+    [InlineData("card", 12, "denoise", 1, 8, "single", "cpu"), InlineData("card", 24, "denoise", 1, 2, "single", "cpu")]
+    [InlineData("card", 400, "denoise", 1, 2, "single", "cuda:0"), InlineData("card", 400, "denoise", 1, 64, "single", "cpu")]
+    [InlineData("card", 12, "deblur", 1, 4, "single", "cuda:0"), InlineData("card", 1, "deblur", 1, 4, "single", "cpu")]
+    [InlineData("card", 12, "denoise", 200, 8, "single", "cuda:0"), InlineData("card", 12, "denoise", 10, 8, "single", "cpu")]
+    [InlineData("card", 0.01, "denoise", 100_000, 2, "single", "cpu")]
+    [InlineData("card", 100, "deblur", 1, 32, "single", "cuda:0"), InlineData("card", 100, "deblur", 1, 32, "double", "cpu")]
+    [InlineData("card", 100, "deblur", 1, 4, "double", "cuda:0")]
+    [InlineData("started", 2, "denoise", 1, 8, "single", "cuda:0"), InlineData("started", 0.01, "denoise", 1, 8, "single", "cpu")]
+    [InlineData("integrated", 24, "deblur", 1, 4, "single", "opencl:0"),
+        InlineData("integrated", 24, "deblur", 1, 16, "single", "cpu")]
+    [InlineData("both", 24, "deblur", 1, 4, "single", "cuda:0")]
+    public void AutoWeighsTheWholeJob(
+        string machine, double megapixels, string model, int jobs, int threads, string precision, string expected)
+    {
+        Fake card = new(Flaw.None), integrated = new(Flaw.None, "opencl:0", isDiscrete: false, cores: 96);
+        if (machine == "started")
+        {
+            card.Admit<float>(0);
+        }
+        Adapter[] adapters = machine == "both" ? [integrated, card] : machine == "integrated" ? [integrated] : [card];
+        var auto = Device.Auto with { Adapters = adapters, Threads = threads, Jobs = jobs };
+        Workload work = new((long)(megapixels * 1e6), model == "deblur" ? Workload.Model : 1);
+        Assert.Equal(expected,
+            (precision == "double" ? auto.Resolve<double>(work, 0, out _) : auto.Resolve<float>(work, 0, out _)).Id);
+    }
+
+    [Fact]
+    public void AModelTellsAutoOfItsEffort()
+    {
+        var (gpu, shape) = (new Fake(Flaw.None), new Shape(200, 200));
+        gpu.Admit<float>(0);
+        var auto = Device.Auto with { Adapters = [gpu], Threads = 2 };
+        float[] f = DeviceCheck.Picture<float>(shape);
+        Assert.Equal("cpu", TotalVariation.Denoise<float>(f, f, shape, new() { Weight = 0.1 }, auto).Device);
+        Assert.Equal("cuda:0",
+            TotalVariation.Deblur<float>(f, f, shape, PointSpread.Disk(2), new() { MaxIterations = 2 }, auto).Device);
+    }
+
+    [Fact]
+    public void AutoWarnsOfADriverThatFailsToStart()
+    {
+        var auto = Device.Auto with { Adapters = [Adapter.Missing("cuda", "error 803", isBroken: true)], Threads = 2 };
+        Assert.Equal("cpu", auto.Resolve<float>(Large, 1000, out string warning).Id);
+        Assert.Contains("error 803", warning);
     }
 
     [Theory, InlineData("cpu", false), InlineData("auto", false), InlineData("emulator", true)]
@@ -83,7 +131,8 @@ public class DeviceTests
     [Fact]
     public void AFailureInTheMiddleOfAJobMovesItToTheCpuOnlyUnderAuto()
     {
-        static Report Run(string name) => Placement.Run<float, int>(Device.Parse(name) with { Adapters = [new Fake(Flaw.None)] },
+        static Report Run(string name) =>
+            Placement.Run<float, int>(Device.Parse(name) with { Adapters = [new Fake(Flaw.None)], Threads = 2 },
             Large, 1000, 0, (device, _) => device.Id == "cpu"
                 ? Measurement.OfGap(1, 0).ToReport(Status.Converged, 1) : throw new DeviceException("The device was lost."));
         Assert.Equal("cpu", Run("auto").Device);
@@ -91,7 +140,7 @@ public class DeviceTests
         Assert.Throws<DeviceException>(() => Run("cuda:0"));
     }
 
-    [Theory, InlineData("cpu"), InlineData("opencl"), InlineData("emulator")]
+    [Theory, InlineData("cpu"), InlineData("opencl"), InlineData("cuda"), InlineData("emulator")]
     public void TheFourAlgorithmsAgreeWithTheCpu(string device)
     {
         var results = DeviceCheck.Run<float>(Devices.Get(device));
@@ -104,6 +153,7 @@ public class DeviceTests
     {
         var device = Device.Parse("cuda") with { Adapters = [new Fake(Flaw.WrongAnswers, soundUpTo: 1000)] };
         Assert.All(DeviceCheck.Run<float>(device), result => Assert.False(result.Passed));
+        Assert.All(DeviceTrials.Run<float>(device), trial => Assert.False(trial.Passed));
     }
 
     private static void UseDevice(string name)
@@ -130,8 +180,11 @@ public class DeviceTests
     }
 
     /// <summary>The CPU, posing as a GPU with one flaw.</summary>
-    private sealed class Fake(Flaw flaw, string id = "cuda:0", int soundUpTo = 0) : Adapter(new(Device.Parse(id), "fake")
+    private sealed class Fake(Flaw flaw, string id = "cuda:0", int soundUpTo = 0, bool isDiscrete = true, int cores = 40)
+        : Adapter(new(Device.Parse(id), "fake")
     {
+        IsDiscrete = isDiscrete,
+        Multiprocessors = cores,
         IsGpu = flaw != Flaw.NotAGpu,
         SupportsDouble = flaw != Flaw.NoDoubles,
         Problem = flaw == Flaw.Unusable ? "it is too old" : null,
@@ -141,7 +194,7 @@ public class DeviceTests
 
         protected override long FreeBytes() => flaw == Flaw.NoMemory ? 1 : long.MaxValue;
 
-        protected override Backend<T> Create<T>()
+        protected override Backend<T> Create<T>(bool isForMany)
         {
             Opened++;
             double error = flaw == Flaw.WrongAnswers ? 1e-3 : flaw == Flaw.NotANumber ? double.NaN : 0;

@@ -5,7 +5,10 @@ namespace GpuAdmm.Tests;
 
 public class GpuBackendTests
 {
-    [Theory, InlineData("opencl"), InlineData("emulator")]
+    public static MatrixTheoryData<string, int, int> LongLines =>
+        new(Devices.Drivers, [3, 8], [2053, 2736, 4001, 4032, 4320, 5472]);
+
+    [Theory, InlineData("opencl"), InlineData("cuda"), InlineData("emulator")]
     public void EachSiteKnowsItsPlaceAndNeighbours(string device)
     {
         using var backend = Devices.Get(device).Open<float>();
@@ -31,14 +34,43 @@ public class GpuBackendTests
         }
     }
 
-    [Theory, InlineData(1), InlineData(255), InlineData(2049), InlineData(1_300_001)]
-    public void OpenCLSumsAreRightAndRepeatExactly(int length)
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void SumsAreRightAndRepeatExactly(string device)
     {
-        using var backend = Devices.Get("opencl").Open<double>();
-        AssertSums(backend, length);
+        using var backend = Devices.Get(device).Open<double>();
+        Assert.All([1, 255, 2049, 1_300_001], length => AssertSums(backend, length));
+    }
+
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void PostedSumsKeepTheirOwnValuesAndShareAWait(string device)
+    {
+        using var backend = (GpuBackend<double>)Devices.Get(device).Open<double>();
+        var (grid, field) = (Grid.Flat(1 << 20), backend.Allocate(1 << 20));
+        Func<Sums> Raise()
+        {
+            backend.Run(grid, new Affine<double>(field, field, 1, 1));
+            return backend.Post(grid, new Moments(field));
+        }
+        Raise()();
+        long waits = backend.Traffic.Waits;
+        // More than fit in the field of tallies at once.
+        Func<Sums>[] posted = [.. Enumerable.Range(0, 22).Select(_ => Raise())];
+        Assert.Equal(Enumerable.Range(2, 22).Select(k => (double)k * grid.Sites), posted.Select(sums => sums()[0]));
+        Assert.Equal(2, backend.Traffic.Waits - waits);
+    }
+
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void ALongKernelIsCutIntoLaunchesThatCoverEachSiteOnce(string device)
+    {
+        using var backend = (GpuBackend<float>)Devices.Get(device).Open<float>();
+        var field = backend.Allocate(10_007);
+        backend.RunLong(Grid.Flat(field.Length), turns: 1 << 18, new Affine<float>(field, field, 1, 1));
+        Assert.Equal(10, backend.Traffic.Launches);
+        Assert.Equal([1f], Read(backend, field).Distinct());
     }
 
     [Theory, InlineData("emulator", 2), InlineData("emulator", 8), InlineData("emulator", 32), InlineData("opencl", 256)]
+    [InlineData("cuda", 64)]
     public void BarrierKernelsWorkAtAnyGroupSize(string device, int groupSize)
     {
         var adapter = device == "emulator" ? Discovery.Emulator(groupSize)
@@ -52,11 +84,11 @@ public class GpuBackendTests
         Samples.AssertClose(u, Read(backend, field), 1e-13);
     }
 
-    // Beyond shared memory: rows and columns, smooth and prime, and more columns than one batch of the scratch field holds.
-    [Theory]
-    [InlineData("opencl", 2053, 37), InlineData("opencl", 5, 4320), InlineData("opencl", 2160, 4000)]
-    [InlineData("emulator", 3, 2160)]
-    public void LongLinesGoThroughGlobalMemory(string device, int height, int width)
+    // Rows that are folded, or beyond shared memory in two passes or three; and columns with two levels of summaries.
+    [Theory, MemberData(nameof(LongLines)), InlineData("emulator", 3, 2160), InlineData("emulator", 3, 1031)]
+    [InlineData("opencl", 100_003, 12), InlineData("cuda", 13_001, 33), InlineData("opencl", 3, 300_007),
+        InlineData("cuda", 3, 300_007)]
+    public void LongLinesAreSolved(string device, int height, int width)
     {
         using var backend = Devices.Get(device).Open<double>();
         // A product of two cosines is an eigenvector, so its solution is known.
@@ -73,7 +105,7 @@ public class GpuBackendTests
         static double[] Wave(int n, int k) => [.. Enumerable.Range(0, n).Select(j => double.CosPi((j + 0.5) * k / n))];
     }
 
-    [Theory, InlineData("opencl"), InlineData("emulator")]
+    [Theory, InlineData("opencl"), InlineData("cuda"), InlineData("emulator")]
     public void SinglePrecisionTransformsAgreeWithTheCpu(string device)
     {
         static float[] Transform(Device device, Grid grid, bool inverse)
@@ -86,6 +118,13 @@ public class GpuBackendTests
             return Read(backend, all);
         }
         (Grid, bool)[] cases = [(new(7, 10, 3), false), (new(7, 10, 3), true), (new(2053, 3), true)];
+        if (device != "emulator")
+        {
+            // Each prime radix, folded lines with and without Bluestein's algorithm, and long rows and columns.
+            Grid[] grids = [new(7 * 11 * 13, 17 * 2), new(23 * 29, 31), new(5472, 3), new(2 * 2039, 2), new(8192, 1),
+                new(37, 4104), new(3, 2053)];
+            cases = [.. cases, .. grids.SelectMany(grid => new[] { (grid, false), (grid, true) })];
+        }
         foreach (var (grid, inverse) in cases)
         {
             float[] expected = Transform(Device.Cpu, grid, inverse);
@@ -93,14 +132,14 @@ public class GpuBackendTests
         }
     }
 
-    [Fact]
-    public void OpenCLLogarithmsAreAccurate()
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void LogarithmsAreAccurate(string device)
     {
-        AssertLogarithms<float>(1e-44, 3e38, 3e-7);
-        AssertLogarithms<double>(1e-320, 1e308, 6e-16);
+        AssertLogarithms<float>(device, 1e-44, 3e38, 3e-7);
+        AssertLogarithms<double>(device, 1e-320, 1e308, 6e-16);
     }
 
-    [Theory, InlineData("opencl"), InlineData("emulator")]
+    [Theory, InlineData("opencl"), InlineData("cuda"), InlineData("emulator")]
     public void FieldsStartAtZeroAndSurviveTheArenaGrowing(string device)
     {
         var backend = Devices.Get(device).Open<double>();
@@ -117,10 +156,10 @@ public class GpuBackendTests
         Assert.Throws<ObjectDisposedException>(() => backend.Clear(kept));
     }
 
-    [Fact]
-    public void BackEndsOnOneOpenCLDeviceWorkSideBySide()
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void BackEndsOnOneDeviceWorkSideBySide(string name)
     {
-        var device = Devices.Get("opencl");
+        var device = Devices.Get(name);
         Parallel.For(0, 8, new() { MaxDegreeOfParallelism = 8 }, worker =>
         {
             using var backend = device.Open<double>();
@@ -164,10 +203,10 @@ public class GpuBackendTests
         Assert.Equal(sums, backend.Sum(Grid.Flat(length), kernel));
     }
 
-    private static void AssertLogarithms<T>(double least, double most, double tolerance)
+    private static void AssertLogarithms<T>(string device, double least, double most, double tolerance)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        using var backend = Devices.Get("opencl").Open<T>();
+        using var backend = Devices.Get(device).Open<T>();
         var wide = Enumerable.Range(0, 5000).Select(i => Math.Exp(double.Lerp(Math.Log(least), Math.Log(most), i / 5000.0)));
         var nearOne = Enumerable.Range(500, 1500).Select(i => i / 1000.0);
         double[] x = [0, -1, double.NaN, double.PositiveInfinity, .. wide, .. nearOne];

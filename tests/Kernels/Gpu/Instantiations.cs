@@ -19,6 +19,8 @@ internal sealed class Instantiations(Type precision)
     /// <summary>Every kernel, source, sink and routine, still generic.</summary>
     public static IEnumerable<Type> Definitions => Structs.Where(HasRole);
 
+    public static Type[] All(Type precision) => [.. Definitions.SelectMany(new Instantiations(precision).Routines).Distinct()];
+
     /// <summary>
     /// One routine for each definition, and more until every part that fits a type parameter (a norm, a flux) has been used.
     /// </summary>
@@ -58,14 +60,14 @@ internal sealed class Instantiations(Type precision)
         return arguments.Contains(null) ? null : arguments.Length > 0 ? definition.MakeGenericType(arguments) : definition;
     }
 
-    // A summing sweep keeps all of a kernel, where a plain one lets the compiler drop the work of its sums.
+    // A summing sweep keeps all of a kernel, where a plain one lets the compiler drop the work of its sums. Sources and sinks
+    // are the ends of transforms.
     private Type Wrap(Type closed, Type role)
     {
-        Type stored = typeof(Stored<>).MakeGenericType(precision);
+        Type Of(Type definition, params Type[] parts) => definition.MakeGenericType([precision, .. parts]);
         return role == typeof(IRoutine<>) ? closed
-            : role == typeof(IKernel<>) ? typeof(SummingSweep<,>).MakeGenericType(precision, closed)
-            : typeof(Sweep<,>).MakeGenericType(precision, role == typeof(ISource<>)
-                ? typeof(Pipe<,,>).MakeGenericType(precision, closed, stored)
-                : typeof(Pipe<,,>).MakeGenericType(precision, stored, closed));
+            : role == typeof(IKernel<>) ? Of(typeof(SummingSweep<,>), closed)
+            : role == typeof(ISource<>) ? Of(typeof(SharedPass<,,>), Of(typeof(FromSource<,>), closed), Of(typeof(ToCosines<>)))
+            : Of(typeof(SharedPass<,,>), Of(typeof(FromCosines<>)), Of(typeof(ToSink<,>), closed));
     }
 }

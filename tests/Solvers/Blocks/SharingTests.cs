@@ -71,13 +71,13 @@ public sealed class SharingTests : BlockTest
         Assert.Equal([0], denoiser.FindMissingShards());
     }
 
-    [Fact]
-    public void TheCpuAndOpenCLShareOneJob()
+    [Theory, InlineData("opencl"), InlineData("cuda")]
+    public void TheCpuAndADeviceShareOneJob(string device)
     {
         var (report, _) =
-            Solve<float>(Work, Noisy, Shape, Options, Means() with { Devices = [Device.Cpu, Devices.Get("opencl")] });
+            Solve<float>(Work, Noisy, Shape, Options, Means() with { Devices = [Device.Cpu, Devices.Get(device)] });
 
-        Assert.Equal((Status.Converged, "cpu,opencl"), (report.Result.Status, report.Result.Device));
+        Assert.Equal((Status.Converged, $"cpu,{device}"), (report.Result.Status, report.Result.Device));
         Assert.True(report.Sweeps > 1, "The devices must share a refinement too.");
         Assert.Empty(report.Warnings);
     }
@@ -150,7 +150,7 @@ public sealed class SharingTests : BlockTest
     {
         protected override long FreeBytes() => free;
 
-        protected override Backend<T> Create<T>() =>
+        protected override Backend<T> Create<T>(bool isForMany) =>
             backends-- > 0 ? Device.Cpu.Open<T>() : throw new DeviceException("It fell off the bus.");
     }
 }

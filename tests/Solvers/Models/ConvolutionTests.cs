@@ -13,7 +13,7 @@ public class ConvolutionTests
         (new(3, 5, 18) { Channels = 2 }, new(2, 5)), (new(4, 3, 7) { Channels = 2 }, new(3, 2, 3)),
     ];
 
-    public static MatrixTheoryData<string, bool> Routes => new(["cpu", "cpu-128", "opencl"], [false, true]);
+    public static MatrixTheoryData<string, bool> Routes => new(["cpu", "cpu-128", .. Devices.Drivers], [false, true]);
 
     [Theory, MemberData(nameof(Routes))]
     public void BothRoutesMatchTheDefinitionAndTheirAdjoints(string device, bool fourier)
@@ -57,7 +57,10 @@ public class ConvolutionTests
                 {
                     Assert.InRange(Largest(map, null) / map.NormBound / map.NormBound, kernel.Min() > 0 ? 0.1 : 0, 1 + 1e-9);
                     bool exact = map is ReflectedConvolution && stencil.IsSymmetric;
-                    double[] symbol = [.. map.CosineBound(map.Domain.Value).Rows.SelectMany(row => row)];
+                    using var backend = Device.Cpu.Open<double>();
+                    var (values, symbol) = (backend.Allocate(map.Columns), new double[map.Columns]);
+                    map.CosineBound(map.Domain.Value).Write(backend, values);
+                    backend.Download(values, symbol);
                     Assert.InRange(Largest(map, symbol), exact ? 1 - 1e-6 : 0, 1 + 1e-9);
                 }
             }

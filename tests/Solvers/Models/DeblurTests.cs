@@ -103,6 +103,10 @@ public class DeblurTests
     }
 
     [Fact]
-    public void TheSpectrumOfALargeKernelCanBeCancelled() => Assert.Throws<OperationCanceledException>(() =>
-        Solvers.BlurSpectrum.Rows(new([0.25, 0.5, 0.25], 3), new(9, 9, 1), new(canceled: true)).ToList());
+    public void TheSpectrumOfALargeKernelCanBeCancelled()
+    {
+        using var backend = Device.Cpu.Open<float>();
+        Solvers.BlurSpectrum spectrum = new(new([0.25, 0.5, 0.25], 3), new(9, 9, 1), new(canceled: true));
+        Assert.Throws<OperationCanceledException>(() => spectrum.Write(backend, backend.Allocate(81)));
+    }
 }

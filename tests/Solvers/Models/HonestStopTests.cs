@@ -23,8 +23,11 @@ public class HonestStopTests
 
     [Theory]
     [InlineData("identity impulse hot Tgv", "cpu"), InlineData("identity impulse hot Tgv", "opencl")]
+    [InlineData("identity impulse hot Tgv", "cuda")]
     [InlineData("blur poisson black Isotropic", "cpu"), InlineData("blur poisson black Isotropic", "opencl")]
-    [InlineData("fourier gaussian clean Isotropic", "opencl"), InlineData("downsample poisson dim Huber", "opencl")]
+    [InlineData("blur poisson black Isotropic", "cuda")]
+    [InlineData("fourier gaussian clean Isotropic", "opencl"), InlineData("fourier gaussian clean Isotropic", "cuda")]
+    [InlineData("downsample poisson dim Huber", "opencl"), InlineData("downsample poisson dim Huber", "cuda")]
     public void HotPixelsAndBlackBackgroundsReachTheOptimum(string name, string device)
     {
         var hard = Sweep.Single(each => each.Name == name);

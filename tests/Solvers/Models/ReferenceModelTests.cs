@@ -59,7 +59,8 @@ public class ReferenceModelTests
 
     [Theory]
     [InlineData(Method.Admm, "cpu"), InlineData(Method.BregmanOperatorSplitting, "cpu")]
-    [InlineData(Method.Admm, "opencl"), InlineData(Method.BregmanOperatorSplitting, "opencl")]
+    [InlineData(Method.Admm, "opencl"), InlineData(Method.Admm, "cuda"), InlineData(Method.BregmanOperatorSplitting, "opencl")]
+    [InlineData(Method.BregmanOperatorSplitting, "cuda")]
     public void ConstrainedTvWithAMaskIsInpainting(Method method, string device)
     {
         var image = Find("inpaint");

@@ -4,17 +4,24 @@ using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
 using ILGPU.Runtime;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
 
 namespace GpuAdmm.Kernels;
 
 internal delegate void Launcher<T, TRoutine>(AcceleratorStream stream, KernelConfig config, ArrayView<T> arena, TRoutine routine)
     where T : unmanaged;
 
-/// <summary>The process's one ILGPU context. Its tables are not safe for two threads, so its users take turns here.</summary>
+/// <summary>
+/// Our one ILGPU context. Its tables are not safe for two threads, so its users take turns here. It also compiles for a caller's
+/// accelerator, whose own context may have fast mathematics, no inlining or no algorithms.
+/// </summary>
 internal static class Compiler
 {
     private static readonly Lock Gate = new();
+    private static readonly ConditionalWeakTable<Accelerator, Backend> Targets = [];
 
     private static Context Context => field ??= CreateContext();
 
@@ -26,13 +33,27 @@ internal static class Compiler
         }
     }
 
-    public static Launcher<T, TRoutine> Load<T, TRoutine>(Accelerator accelerator)
+    /// <param name="accelerator">Where to load it.</param>
+    /// <param name="refusal">Makes the error for a kernel that the driver refuses, from ILGPU's and the driver's log.</param>
+    public static Launcher<T, TRoutine> Load<T, TRoutine>(Accelerator accelerator, Func<Exception, string?, Exception> refusal)
         where T : unmanaged, IFloatingPointIeee754<T> where TRoutine : unmanaged, IRoutine<T>
     {
         lock (Gate)
         {
-            var kernel = Compile(_ => accelerator.GetBackend(), typeof(T), typeof(TRoutine));
-            return accelerator.LoadKernel(kernel).CreateLauncherDelegate<Launcher<T, TRoutine>>();
+            if (accelerator.Context != Context)
+            {
+                RevealKernels(accelerator.Context.RuntimeSystem);
+            }
+            var kernel = Compile(_ => Targets.GetValue(accelerator, TargetOf), typeof(T), typeof(TRoutine));
+            using var binding = accelerator.BindScoped();
+            try
+            {
+                return accelerator.LoadKernel(kernel).CreateLauncherDelegate<Launcher<T, TRoutine>>();
+            }
+            catch (AcceleratorException failure)
+            {
+                throw refusal(failure, LogOf(accelerator, kernel)?.Split('\0')[0].Trim());
+            }
         }
     }
 
@@ -60,18 +81,49 @@ internal static class Compiler
     public static void Enter<T, TRoutine>(ArrayView<T> arena, TRoutine routine)
         where T : unmanaged, IFloatingPointIeee754<T> where TRoutine : unmanaged, IRoutine<T> => routine.Execute(new(arena));
 
-    private static CompiledKernel Mend(CompiledKernel kernel) => kernel is not CLCompiledKernel c ? kernel
-        : new CLCompiledKernel(Context, (SeparateViewEntryPoint)EntryPointOf(c), null, OpenCLSource.Mend(c.Source), c.CVersion);
+    private static Backend TargetOf(Accelerator accelerator) => accelerator switch
+    {
+        CudaAccelerator cuda => new PTXBackend(Context, cuda.Capabilities, cuda.Architecture, cuda.InstructionSet, null),
+        CLAccelerator openCL => new CLBackend(Context, openCL.Capabilities, openCL.Vendor, openCL.CLStdVersion),
+        _ => accelerator.GetBackend(),
+    };
+
+    // ILGPU writes the log only to Trace, so the driver is asked again.
+    private static string? LogOf(Accelerator accelerator, CompiledKernel kernel)
+    {
+        string? log = null;
+        if (kernel is PTXCompiledKernel ptx)
+        {
+            _ = CudaAPI.CurrentAPI.LoadModule(out _, ptx.PTXAssembly, out log);
+        }
+        else if (kernel is CLCompiledKernel c)
+        {
+            _ = CLKernel.LoadKernel((CLAccelerator)accelerator, c.Name, c.Source, c.CVersion, out _, out _, out log);
+        }
+        return log;
+    }
+
+    private static CompiledKernel Mend(CompiledKernel kernel) => kernel switch
+    {
+        CLCompiledKernel c => new CLCompiledKernel(
+            Context, (SeparateViewEntryPoint)EntryPointOf(c), null, KernelText.MendOpenCL(c.Source), c.CVersion),
+        PTXCompiledKernel ptx => NewPtx(Context, EntryPointOf(ptx), null, KernelText.Renumber(ptx.PTXAssembly)),
+        _ => kernel,
+    };
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_EntryPoint")]
     private static extern EntryPoint EntryPointOf(CompiledKernel kernel);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
+    private static extern PTXCompiledKernel NewPtx(Context context, EntryPoint entry, CompiledKernel.KernelInfo? info,
+        string ptx);
 
     // Everything is inlined: ILGPU reaches shared memory from a function through a global variable, which groups race for.
     private static Context CreateContext()
     {
         Substitutes.Register();
         var context = Context.Create(builder =>
-            builder.Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled));
+            builder.Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled).EnableAlgorithms());
         RevealKernels(context.RuntimeSystem);
         return context;
     }

@@ -1,42 +1,59 @@
 namespace GpuAdmm.Kernels;
 
 /// <summary>
-/// The Poisson solve on a device: cosine transforms along every axis, since a tridiagonal sweep would leave few threads. An
-/// image takes five launches: source, rows, columns there and back, rows, sink. Source and sink stay out of the transforms,
-/// which are large and so compile only once.
+/// The Poisson solve on a device: cosine transforms along the faster axes, and a tridiagonal solve along the slowest. The source
+/// and the sink are the ends of the first transform, so an image takes four launches.
 /// </summary>
 internal sealed class GpuPoisson<T> : PoissonSolver<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Backend<T> backend;
     private readonly Grid grid;
-    private readonly AxisTransform<T>[] faster;
-    private readonly AxisTransform<T> slowest;
-    private readonly Field<T> work, across;
+    private readonly AxisCosine<T>? rows, columns;
+    private readonly ColumnSolver<T> slowest;
+    private readonly Field<T> work;
 
     public GpuPoisson(Backend<T> backend, DeviceQueue<T> queue, Grid grid, Spacing spacing)
     {
         (this.backend, this.grid, work) = (backend, grid, queue.Allocate(grid.Samples));
-        var axes = AxisTransform<T>.Plan(backend, queue, grid, spacing);
-        (faster, slowest) = (axes[..^1], axes[^1]);
-        var eigenvalues = Enumerable.Range(0, slowest.Stride).Select(line =>
-            spacing.Eigenvalue(Axis.X, line % grid.Width, grid.Width)
-            + spacing.Eigenvalue(Axis.Y, line / grid.Width, grid.Height));
-        across = backend.Allocate([.. eigenvalues.Select(T.CreateTruncating)]);
+        Axis[] axes = grid.LongAxes();
+        rows = axes.Length > 1 ? new(backend, queue, grid, axes[0]) : null;
+        columns = axes.Length > 2 ? new(backend, queue, grid, axes[1]) : null;
+        slowest = new(backend, queue, grid, axes[^1], spacing);
     }
+
+    private Stored<T> Work => new(work);
 
     public override void Solve<TSource, TSink>(double rho, TSource source, TSink sink)
     {
-        backend.Run(grid, new Pipe<T, TSource, Stored<T>>(source, new(work)));
-        foreach (var axis in faster)
+        if (rows is null)
         {
-            axis.Cosine(work, inverse: false);
+            backend.Run(grid, new Pipe<T, TSource, Stored<T>>(source, Work));
+            slowest.Solve(work, rho);
+            backend.Run(grid, new Pipe<T, Stored<T>, TSink>(Work, sink));
+            return;
         }
-        slowest.Solve(work, across, rho);
-        foreach (var axis in faster)
+        rows.Forward(source, work);
+        Finish(rows, rho, sink);
+    }
+
+    public override void SolveAfter<TKernel, TSource, TSink>(
+        Backend<T> backend, Grid grid, TKernel first, double rho, TSource source, TSink sink)
+    {
+        if (rows is not { CanPrepare: true } || grid.Depth > 1 || grid.Channels > 1)
         {
-            axis.Cosine(work, inverse: true);
+            base.SolveAfter(backend, grid, first, rho, source, sink);
+            return;
         }
-        backend.Run(grid, new Pipe<T, Stored<T>, TSink>(new(work), sink));
+        rows.Forward(first, source, work);
+        Finish(rows, rho, sink);
+    }
+
+    private void Finish<TSink>(AxisCosine<T> first, double rho, TSink sink) where TSink : unmanaged, ISink<T>
+    {
+        columns?.Forward(Work, work);
+        slowest.Solve(work, rho);
+        columns?.Inverse(work, Work);
+        first.Inverse(work, sink);
     }
 }
 

@@ -4,22 +4,32 @@ namespace GpuAdmm.Kernels;
 internal sealed class GpuTransforms<T>(Backend<T> backend, DeviceQueue<T> queue, Grid grid) : Transforms<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly AxisTransform<T>[] axes = AxisTransform<T>.Plan(backend, queue, grid, Spacing.Unit);
+    private AxisCosine<T>[]? cosines;
+    private LineFft<T>[]? fouriers;
 
     public override void Cosine(Field<T> image, bool inverse)
     {
-        foreach (var axis in axes)
+        foreach (var axis in cosines ??= [.. grid.LongAxes().Select(axis => new AxisCosine<T>(backend, queue, grid, axis))])
         {
-            axis.Cosine(image, inverse);
+            if (inverse)
+            {
+                axis.Inverse(image, new Stored<T>(image));
+            }
+            else
+            {
+                axis.Forward(new Stored<T>(image), image);
+            }
         }
     }
 
     // Swapping the parts before and after a forward transform inverts it.
     public override void Fourier(Field<T> real, Field<T> imaginary, bool inverse)
     {
-        foreach (var axis in axes)
+        (real, imaginary) = inverse ? (imaginary, real) : (real, imaginary);
+        foreach (var axis in fouriers ??= [.. grid.LongAxes()
+            .Select(axis => new LineFft<T>(backend, queue, Lines.Along(grid, axis)))])
         {
-            axis.Fourier(inverse ? imaginary : real, inverse ? real : imaginary);
+            axis.Run(new Parts<T, No>(real, imaginary), new Parts<T, Yes>(real, imaginary));
         }
     }
 }

@@ -2,54 +2,50 @@ namespace GpuAdmm.Kernels;
 
 internal enum StageKind
 {
-    /// <summary>From the image to the places in an integer table.</summary>
-    Load,
-
-    /// <summary>From the places in an integer table to the image.</summary>
-    Store,
-
-    /// <summary>Butterflies of an FFT from natural to digit-reversed order. The table holds each place's frequency.</summary>
+    /// <summary>Butterflies of an FFT from natural to digit-reversed order, twiddled by their block.</summary>
     Outward,
 
-    /// <summary>Butterflies of an FFT from digit-reversed to natural order. In place of a table, the number of blocks.</summary>
+    /// <summary>Butterflies of an FFT from digit-reversed to natural order, twiddled by their place in the block.</summary>
     Inward,
+
+    /// <summary>Some butterflies of a prime radix above 5, without twiddles. Several threads share each.</summary>
+    Prime,
 
     /// <summary>Times a table, and zero beyond the span.</summary>
     Multiply,
 
     /// <summary>The same, then the parts swapped, which makes the next FFT an inverse or ends one.</summary>
     MultiplyAndSwap,
-
-    /// <summary>From the DFT to the DCT.</summary>
-    Mix,
-
-    /// <summary>From the DCT to the DFT reversed, whose forward transform is the inverse.</summary>
-    Unmix,
-
-    /// <summary>By the eigenvalues of I + ρDᵀD.</summary>
-    Divide,
 }
 
 /// <summary>One step of a transform, whose tasks are independent and work in place.</summary>
 /// <param name="Kind">What each task does.</param>
-/// <param name="Tasks">The tasks in one line.</param>
-/// <param name="Table">Where its table starts.</param>
+/// <param name="Table">Where its factors start: a butterfly's own roots of unity, then its twiddles point by point.</param>
 /// <param name="Span">The distance between a butterfly's points, or else the points that count.</param>
-/// <param name="Radix">The points in a butterfly.</param>
-internal readonly record struct Stage(StageKind Kind, int Tasks, int Table, Divisor Span, int Radix = 0)
+/// <param name="Radix">The points in a task.</param>
+/// <param name="Pitch">The twiddles for each point. For a prime radix, the first butterfly to do.</param>
+/// <param name="Tasks">The tasks in one line of a tile.</param>
+internal readonly record struct Stage(StageKind Kind, int Table, Divisor Span, int Radix = 1, int Pitch = 0, int Tasks = 0)
 {
-    public const int Words = 7;
+    public const int Words = 8;
 
     public static Stage Read<T>(Arena<T> arena, Field<T> integers, int at) where T : unmanaged, IFloatingPointIeee754<T> => new(
-        (StageKind)arena.Integer(integers, at), arena.Integer(integers, at + 1), arena.Integer(integers, at + 2),
-        new(arena.Integer(integers, at + 3), arena.Integer(integers, at + 4), arena.Integer(integers, at + 5)),
-        arena.Integer(integers, at + 6));
+        (StageKind)arena.Integer(integers, at), arena.Integer(integers, at + 1),
+        new(arena.Integer(integers, at + 2), arena.Integer(integers, at + 3) + (1L << 31), arena.Integer(integers, at + 4)),
+        arena.Integer(integers, at + 5), arena.Integer(integers, at + 6), arena.Integer(integers, at + 7));
 
-    public int[] ToWords() => [(int)Kind, Tasks, Table, Span.Value, Span.Multiplier, Span.Shift, Radix];
+    public int[] ToWords() =>
+        [(int)Kind, Table, Span.Value, (int)(Span.Multiplier - (1L << 31)), Span.Shift, Radix, Pitch, Tasks];
 }
 
-/// <summary>A whole transform of a line: its stages, and the word of the integer table at which they start.</summary>
-internal sealed record Schedule(Stage[] Stages, int Start)
-{
-    public int End => Start + Stages.Length * Stage.Words;
-}
+/// <summary>
+/// The stages that one launch runs in shared memory. Those of a long line act on combs of it: point j of comb c in block b is
+/// point (b·Points + j)·Apart + c of the line.
+/// </summary>
+/// <param name="Start">The word of the integer table at which the stages start.</param>
+/// <param name="End">Where they end.</param>
+/// <param name="Points">The points of a comb.</param>
+/// <param name="Apart">The distance between them.</param>
+/// <param name="Blocks">The blocks of the line.</param>
+/// <param name="Weave">The logarithm of the number of lines that lie interleaved in the scratch field.</param>
+internal readonly record struct Pass(int Start, int End, int Points, int Apart, Divisor Blocks, int Weave);

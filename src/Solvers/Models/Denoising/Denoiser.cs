@@ -24,8 +24,9 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         (Shape, Options, asked, this.cached) = (shape, options ?? new(), device, cached);
         Options.Validate(shape);
         Require.That(shape.Length <= Array.MaxLength, shape.Length, nameof(shape), "small enough for one array");
+        Workload work = new(shape.Length, Options.IsAutomatic ? 1 : Workload.Admm);
         placement = Placement.Choose<T>(
-            Options.HasPlan ? device : Device.Cpu, shape.Length, DenoisePlan<T>.Bytes(PlanKey.Of(Device.Cpu, shape, Options)));
+            Options.HasPlan ? device : Device.Cpu, work, DenoisePlan<T>.Bytes(PlanKey.Of(Device.Cpu, shape, Options)));
     }
 
     /// <summary>The shape of every image.</summary>

@@ -18,6 +18,8 @@ public static class DeviceCheck
     private const int Steps = 10;
     private const double Weight = 0.1;
 
+    internal static Device PlainCpu => Device.Cpu with { Threads = 1, VectorBits = 0 };
+
     /// <summary>
     /// Takes ten steps of each of the four algorithms on a small image, there and on the CPU. The result for
     /// <see cref="Algorithm.Primal"/> also covers ten local steps, which come before it by default.
@@ -32,21 +34,44 @@ public static class DeviceCheck
         ArgumentNullException.ThrowIfNull(device);
         // The height is prime, so both ways of transforming a line are checked.
         var shape = (device.Id == "emulator" ? new Shape(3, 4) : new Shape(61, 120)) with { Channels = 2 };
-        T[] image = [.. Enumerable.Range(0, (int)shape.Length).Select(i => T.CreateTruncating(Pattern(i, shape)))];
+        T[] image = Picture<T>(shape);
         Algorithm[] algorithms = [Algorithm.Primal, Algorithm.Dual, Algorithm.PrimalDual, Algorithm.Swapped];
         return Array.ConvertAll(algorithms, algorithm =>
         {
             T[] there = Iterate(image, shape, algorithm, device, cancellationToken);
-            T[] here = Iterate(image, shape, algorithm, Device.Cpu with { Threads = 1, VectorBits = 0 }, cancellationToken);
-            TensorPrimitives.Subtract<T>(there, here, there);
-            double distance = Math.Abs(double.CreateTruncating(TensorPrimitives.MaxMagnitude<T>(there)));
-            return new DeviceAgreement(algorithm, distance, typeof(T) == typeof(float) ? 1e-4 : 1e-10);
+            T[] here = Iterate(image, shape, algorithm, PlainCpu, cancellationToken);
+            return new DeviceAgreement(algorithm, Distance(there, here), ToleranceFor<T>());
         });
     }
 
-    // An edge down the middle, under a ripple that serves as noise.
-    private static double Pattern(int i, Shape shape) =>
-        (2 * (i / shape.Channels % shape.Width) < shape.Width ? 0.25 : 0.75) + 0.15 * Math.Sin((double)i * i);
+    internal static double ToleranceFor<T>() => typeof(T) == typeof(float) ? 1e-4 : 1e-10;
+
+    /// <summary>In the maximum norm. It overwrites the first.</summary>
+    internal static double Distance<T>(T[] there, T[] here) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        TensorPrimitives.Subtract<T>(there, here, there);
+        return Math.Abs(double.CreateTruncating(TensorPrimitives.MaxMagnitude<T>(there)));
+    }
+
+    /// <summary>An edge down the middle, under a ripple that serves as noise.</summary>
+    internal static T[] Picture<T>(Shape shape) where T : unmanaged, IFloatingPointIeee754<T> =>
+        [.. Enumerable.Range(0, (int)shape.Length).Select(i => T.CreateTruncating(
+            (2 * (i / shape.Channels % shape.Width) < shape.Width ? 0.25 : 0.75) + 0.15 * Math.Sin((double)i * i)))];
+
+    /// <summary>Gives u, and then p if there is room for it.</summary>
+    internal static void StepLocally<T>(T[] image, Shape shape, Device device, int steps, T[] state)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        DenoiseOptions automatic = new();
+        using var plan = new DenoisePlan<T>(PlanKey.Of(device, shape, automatic));
+        plan.Start(image, Weight, automatic);
+        plan.Local.Advance(0, steps);
+        plan.ReadImage(state.AsSpan(0, image.Length));
+        if (state.Length > image.Length)
+        {
+            plan.ReadDual(state.AsSpan(image.Length));
+        }
+    }
 
     private static T[] Iterate<T>(T[] image, Shape shape, Algorithm algorithm, Device device, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -59,19 +84,11 @@ public static class DeviceCheck
             denoiser.Step();
         }
         var state = denoiser.GetState();
-        T[] local = algorithm == Algorithm.Primal ? StepLocally(image, shape, denoiser.Plan.Key.Device) : [];
+        var local = new T[algorithm == Algorithm.Primal ? (1 + shape.Rank) * image.Length : 0];
+        if (local.Length > 0)
+        {
+            StepLocally(image, shape, denoiser.Plan.Key.Device, Steps, local);
+        }
         return [.. state.Image.Span, .. state.Dual.Span, .. local];
-    }
-
-    private static T[] StepLocally<T>(T[] image, Shape shape, Device device) where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        DenoiseOptions automatic = new();
-        using var plan = new DenoisePlan<T>(PlanKey.Of(device, shape, automatic));
-        plan.Start(image, Weight, automatic);
-        plan.Local.Advance(0, Steps);
-        var state = new T[(1 + shape.Rank) * image.Length];
-        plan.ReadImage(state.AsSpan(0, image.Length));
-        plan.ReadDual(state.AsSpan(image.Length));
-        return state;
     }
 }

@@ -33,18 +33,18 @@ internal static class ModelDenoising
         var observation = Observation<T>.Of(input, shape, options);
         var weight = ModelWeights.ForDenoising(observation, options, device, cancellation);
         var model = State(observation, options, weight) with { HeadStart = start };
-        if (model.Weight.Weight == 0 && observation.IsComplete && observation.Least >= model.Bounds.Lower
-            && observation.Most <= model.Bounds.Upper)
+        if (model.KeepsData)
         {
             input.CopyTo(output);
             var solved = Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
             return watch.Timed(model.Stamp(solved));
         }
-        return model.Solve(device, output, watch) with
-        {
-            Algorithm = options.Algorithm > Algorithm.Swapped ? options.Algorithm : Algorithm.PrimalDual,
-        };
+        return model.Solve(device, output, watch) with { Algorithm = AlgorithmOf(options) };
     }
+
+    /// <summary>The one that runs.</summary>
+    public static Algorithm AlgorithmOf(DenoiseOptions options) =>
+        options.Algorithm > Algorithm.Swapped ? options.Algorithm : Algorithm.PrimalDual;
 
     public static ImageModel<T> State<T>(Observation<T> observation, DenoiseOptions options, WeightChoice weight)
         where T : unmanaged, IFloatingPointIeee754<T>

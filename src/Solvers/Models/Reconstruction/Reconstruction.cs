@@ -35,9 +35,10 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
 
     public Report Solve(Device? device, Span<T> output, Watch watch)
     {
-        // Every view visits every pixel.
-        long bytes = model.CountBytes(), visits = beam.ImageShape.Length * beam.Views / 8;
-        return watch.Timed(Placement.Run<T, Span<T>>(device, visits, bytes, output, (chosen, result) =>
+        // A solve takes about 200 steps, and projects both ways in each.
+        Workload work = new(beam.ImageShape.Length, Workload.Model + 400 * Projection.Effort * beam.Views);
+        long bytes = model.CountBytes();
+        return watch.Timed(Placement.Run<T, Span<T>>(device, work, bytes, output, (chosen, result) =>
         {
             int slices = beam.ImageShape.Depth, length = (int)model.Shape.Length;
             var (image, reports) = (new T[result.Length], new List<Report>());

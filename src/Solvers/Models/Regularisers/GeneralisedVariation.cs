@@ -62,7 +62,7 @@ internal sealed class GeneralisedVariation : Regulariser
             ramps.Solve([first, second], r.Slice(length, r.Length - length), x.Slice(length, x.Length - length));
         }
 
-        public override double? Norm(int index, Field<T> x, Field<T> scratch) =>
+        public override Func<double>? Norm(int index, Field<T> x, Field<T> scratch) =>
             index < others ? image.Norm(index, x.Slice(0, length), scratch.Slice(0, length)) : null;
     }
 }

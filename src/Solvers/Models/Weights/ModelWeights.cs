@@ -91,7 +91,7 @@ internal static class ModelWeights
         }
         var survey =
             signal is null ? new NoiseSurvey(Mosaic.Of(SampleSource<T>.Of(observation), Pixels), options, Blocks, 1) : null;
-        if (survey is null || survey.Census.CompleteShare < LeastCompleteShare)
+        if (survey is null || (survey.Census.CompleteShare < LeastCompleteShare && observation.Resident is null))
         {
             T[] samples = Signal();
             SampleSource<T> source = new(samples, new(samples.Length)) { Units = (observation.Offset, observation.Scale) };

@@ -13,7 +13,7 @@ internal sealed class ValidConvolution(Grid grid, Stencil stencil, int mostTaps 
 
     public CancellationToken Cancellation { get; init; }
 
-    internal override CosineBound CosineBound(Grid grid) => new(BlurSpectrum.Rows(stencil, grid, Cancellation));
+    internal override CosineBound CosineBound(Grid grid) => new BlurSpectrum(stencil, grid, Cancellation);
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {
@@ -40,7 +40,7 @@ internal sealed class ReflectedConvolution(Grid grid, Stencil stencil, int mostT
 
     // The mirrors stand at the borders, so no larger grid will do.
     internal override CosineBound? CosineBound(Grid grid) =>
-        grid.Planes() == Domain!.Value.Planes() ? new(BlurSpectrum.Rows(stencil.Centred(), grid, Cancellation)) : null;
+        grid.Planes() == Domain!.Value.Planes() ? new BlurSpectrum(stencil.Centred(), grid, Cancellation) : null;
 
     internal override BoundOperator<T> Bind<T>(Backend<T> backend)
     {

@@ -35,8 +35,8 @@ internal sealed class DirectConvolution<T> : BoundOperator<T> where T : unmanage
         foreach (var pass in passes)
         {
             var target = pass.Target ?? last;
-            backend.Run(
-                pass.Output, new Correlate(source, target, pass.Inset, pass.Offsets, pass.Weights, (int)pass.Weights.Length));
+            backend.RunLong(pass.Output, pass.Weights.Length,
+                new Correlate(source, target, pass.Inset, pass.Offsets, pass.Weights, (int)pass.Weights.Length));
             source = target;
         }
     }

@@ -129,7 +129,8 @@ public sealed class ParallelBeam
         int slices = ImageShape.Depth, channels = ImageShape.Channels, taken = input.Length / slices;
         int given = output.Length / slices;
         long bytes = 12L * (taken + given) * Unsafe.SizeOf<T>();
-        Placement.Run<T, Buffers<T>>(device, ImageShape.Length, bytes, new(input, output), (chosen, buffers) =>
+        Workload work = new(ImageShape.Length, Projection.Effort * Views);
+        Placement.Run<T, Buffers<T>>(device, work, bytes, new(input, output), (chosen, buffers) =>
         {
             using var backend = chosen.Open<T>();
             var (apply, source, target) =

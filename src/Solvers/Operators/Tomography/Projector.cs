@@ -9,6 +9,9 @@ namespace GpuAdmm.Solvers;
 internal sealed class Projection(ParallelBeam beam, double gain = 1)
     : Operator(beam.SinogramShape.Length / beam.SinogramShape.Depth, beam.ImageShape.Length / beam.ImageShape.Depth)
 {
+    /// <summary>The <see cref="Workload.Effort"/> of one view, in one direction.</summary>
+    public const double Effort = 0.02;
+
     internal override bool HasOneSign => true;
 
     public Projector<T> On<T>(Backend<T> backend) where T : unmanaged, IFloatingPointIeee754<T> => new(this, backend, beam, gain);
@@ -19,10 +22,10 @@ internal sealed class Projection(ParallelBeam beam, double gain = 1)
 
     // With many views KᵀK is the filter views / π|ν|, at ν cycles a pixel. With few, they part at high frequencies, and each
     // answers alone with the length of its rays.
-    internal override CosineBound CosineBound(Grid grid) => new(
+    internal override CosineBound CosineBound(Grid grid) => new TabulatedBound(
         Tabulation.Rows(grid.Height, grid.Width, (y, x) => gain * gain * double.Hypot(0.7 * beam.Size,
-            beam.Views / (Math.PI * double.Hypot(double.Hypot(x, y) / (2 * grid.Width), 1 / (Math.PI * beam.Size))))),
-        LacksScale: true);
+            beam.Views / (Math.PI * double.Hypot(double.Hypot(x, y) / (2 * grid.Width), 1 / (Math.PI * beam.Size))))))
+    { LacksScale = true };
 }
 
 internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloatingPointIeee754<T>
@@ -56,7 +59,7 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
     public override void Apply(Field<T> x, Field<T> y)
     {
         backend.RunScalar(image, new Arrange(x, lines, beam.Size));
-        backend.Run(sinogram, new Project(lines, y, rays, beam.Size, T.CreateTruncating(beam.Size + Margin)));
+        backend.RunLong(sinogram, beam.Size, new Project(lines, y, rays, beam.Size, T.CreateTruncating(beam.Size + Margin)));
     }
 
     public override void Adjoint(Field<T> y, Field<T> x)
@@ -87,7 +90,7 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
     private void Smear(Field<T> rows, int margin, Field<T> table, Field<T> x)
     {
         int pitch = beam.Detectors + 2 * margin;
-        backend.Run(image, new BackProject(rows, x, table, beam.Views, pitch, T.CreateTruncating(beam.Size / 2),
+        backend.RunLong(image, beam.Views, new BackProject(rows, x, table, beam.Views, pitch, T.CreateTruncating(beam.Size / 2),
             T.CreateTruncating(margin + beam.Detectors / 2), T.CreateTruncating(pitch - 2)));
     }
 

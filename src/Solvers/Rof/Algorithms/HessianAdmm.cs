@@ -41,7 +41,7 @@ internal sealed class HessianAdmm<T> : IRofMethod where T : unmanaged, IFloating
 
     public Certificate Certify()
     {
-        var roughness = TermSums.Of(problem.Backend.Sum(problem.Grid, Ascent(Stride<T>.Measure)));
+        TermSums roughness = new(problem.Backend.Post(problem.Grid, Ascent(Stride<T>.Measure)));
         var data = problem.Backend.Sum(problem.Grid, new CertifyData(problem.F, problem.U, handed, new(problem.Spacing)));
         return Certificate.Of(data) with { TvGap = roughness.Gap, Variation = roughness.Value / Weight };
     }

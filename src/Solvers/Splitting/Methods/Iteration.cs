@@ -42,7 +42,7 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
         if (Steps++ == 0 && Adapts && !HasOwnBalancer)
         {
             balancer = new(Backend, problem.X, [.. Terms.Select(term => Linearises(term)
-                ? new Watched<T>(term, term.Multiplier, term.Bound, way => Math.Sqrt(term.Bound) * Backend.Norm(way))
+                ? new Watched<T>(term, term.Multiplier, term.Bound, way => Backend.PostNorm(way, Math.Sqrt(term.Bound)))
                 : new(term, term.Multiplier, term.Gain, null))]);
         }
         Advance();
@@ -88,7 +88,11 @@ internal abstract class Iteration<T>(Composite<T> problem, SolveOptions options)
         }
     }
 
-    protected bool Rebalance() => balancer?.Rebalance(IsCostlyToChange ? 1.5 : 1.05) ?? false;
+    protected bool Rebalance()
+    {
+        balancer?.Look();
+        return balancer?.Rebalance(IsCostlyToChange ? 1.5 : 1.05) ?? false;
+    }
 
     /// <summary>
     /// Gives a penalty to each split term that has none: the user's, or one that makes all terms equally stiff.

@@ -20,6 +20,7 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     private readonly double[] weights;
     private readonly double relaxation;
     private int checkpoint;
+    private (double Advice, bool Eases)? due;
 
     /// <param name="problem">The problem.</param>
     /// <param name="options">The settings.</param>
@@ -76,9 +77,20 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
                 return Judge!().Error;
             });
             MustEase = eases;
-            balancer.Rebalance(metric.IsCostlyToChange ? 1.5 : 1, Advice, lowers: eases);
+            balancer.Look();
+            due = (Advice, eases);
         }
         Examine();
+    }
+
+    // The penalties move after the stopping test, so that one wait serves both.
+    protected override void Review()
+    {
+        if (due is var (advice, eases))
+        {
+            balancer.Rebalance(metric.IsCostlyToChange ? 1.5 : 1, advice, lowers: eases);
+        }
+        due = null;
     }
 
     public override void Examine()
@@ -94,7 +106,7 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     }
 
     // A term is measured as the metric sees it, which matters where the metric is loose.
-    private double Reach(int index, Field<T> way)
+    private Func<double> Reach(int index, Field<T> way)
     {
         var term = Terms[index];
         if (metric.Norm(index, way, Problem.Work) is { } norm)
@@ -102,6 +114,6 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
             return norm;
         }
         term.Map.Apply(term.Part(way), term.Multiplier);
-        return Backend.Norm(term.Multiplier);
+        return Backend.PostNorm(term.Multiplier);
     }
 }

@@ -5,7 +5,7 @@ namespace GpuAdmm.Splitting;
 /// <param name="Multiplier">Its p.</param>
 /// <param name="Gain">What its penalty is multiplied by, to compare it with the others'.</param>
 /// <param name="Reach">For a term whose y does not steer x, what takes the place of ‖Δy‖, from Δx.</param>
-internal sealed record Watched<T>(Term<T> Term, Field<T> Multiplier, double Gain, Func<Field<T>, double>? Reach)
+internal sealed record Watched<T>(Term<T> Term, Field<T> Multiplier, double Gain, Func<Field<T>, Func<double>>? Reach)
     where T : unmanaged, IFloatingPointIeee754<T>;
 
 /// <summary>
@@ -20,6 +20,8 @@ internal sealed class Balancer<T>(Backend<T> backend, Field<T> x, Watched<T>[] t
     private readonly Trail<T>?[] splits =
         [.. terms.Select(term => term.Reach is null ? new Trail<T>(backend, term.Term.Split) : null)];
 
+    private Func<double>?[] reaches = [];
+
     // The total of |log factor| is bounded, so the penalties settle and the convergence theory applies.
     private double budget = 100;
     private double bias = 1;
@@ -33,26 +35,37 @@ internal sealed class Balancer<T>(Backend<T> backend, Field<T> x, Watched<T>[] t
     /// <summary>Shown the way that x has come, at each look.</summary>
     public Action<Field<T>>? Inspect { get; init; }
 
-    /// <summary>Moves the penalties, unless every factor is below the threshold, and says whether it did.</summary>
+    private IEnumerable<Trail<T>> Trails => multipliers.Concat(splits).OfType<Trail<T>>();
+
+    /// <summary>Measures the way covered since the last look, without waiting for the answers.</summary>
+    public void Look()
+    {
+        foreach (var trail in Trails)
+        {
+            trail.Advance();
+        }
+        image?.Advance(way =>
+        {
+            Inspect?.Invoke(way);
+            reaches = [.. terms.Select(term => term.Reach?.Invoke(way))];
+        });
+    }
+
+    /// <summary>
+    /// Moves the penalties by the last look, unless every factor is below the threshold, and says whether it did.
+    /// </summary>
     /// <param name="threshold">The least change that is worth making.</param>
     /// <param name="advice">A factor on all the ideals from now on. Without more of it, it fades.</param>
     /// <param name="lowers">Whether every penalty must fall as far as one change may go, whatever its ideal.</param>
     public bool Rebalance(double threshold, double advice = 1, bool lowers = false)
     {
         bias = lowers ? bias : advice != 1 ? bias * advice : Math.Pow(bias, 0.7);
-        Trail<T>[] trails = [.. multipliers.Concat(splits).OfType<Trail<T>>()];
-        Array.ForEach(trails, trail => trail.Advance());
-        double[] primal = [.. splits.Select(split => split?.Distance ?? 0)];
-        image?.Advance(way =>
-        {
-            Inspect?.Invoke(way);
-            primal = [.. terms.Select((term, i) => image.Distance > 0 ? term.Reach?.Invoke(way) ?? primal[i] : primal[i])];
-        });
-        primal = [.. terms.Select((term, i) => primal[i] / Math.Sqrt(term.Gain))];
+        double[] primal = [.. terms.Select((term, i) =>
+            (splits[i]?.Distance ?? (image!.Distance > 0 ? reaches[i]!() : 0)) / Math.Sqrt(term.Gain))];
         double[] dual = [.. terms.Select((term, i) => multipliers[i].Distance * Math.Sqrt(term.Gain))];
         double common = Math.Sqrt(dual.Sum(d => d * d) / primal.Sum(d => d * d));
         // Rounding is nothing to steer by.
-        bool isSettled = trails.Append(image).All(trail => trail?.IsSettled ?? true);
+        bool isSettled = Trails.Append(image).All(trail => trail?.IsSettled ?? true);
         double[] factors = [.. terms.Select((term, i) =>
             Factor(term, lowers ? 0 : isSettled ? advice : Wanted(term, dual[i] / primal[i], common)))];
         double largest = factors.Select(factor => Math.Abs(Math.Log(factor))).DefaultIfEmpty().Max();

@@ -34,7 +34,7 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
     private readonly Backend<T> backend;
     private readonly Grid grid;
     private readonly SolveOptions options;
-    private (double Image, double Others) travelled;
+    private (Func<double> Image, Func<double> Others) travelled = (() => 0, () => 0);
     private double lastDrift, windowsLeft = 1;
     private double absorbed, absorbedBeforeEasing = double.PositiveInfinity;
     private bool isNewWindow;
@@ -72,9 +72,9 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     private Measurement Gap()
     {
-        var others = method.Sums.Skip(1).Aggregate((a, b) => a + b);
         var slope = problem.Gather(problem.Splits.AsSpan(1), term => term.Multiplier);
         var own = ((LossTerm<T>)problem.F).Absorb(problem.Solution, slope);
+        var others = (Value: method.Sums.Skip(1).Sum(sums => sums.Value), Gap: method.Sums.Skip(1).Sum(sums => sums.Gap));
         double objective = others.Value + own.Value;
         // At the end what f absorbs holds up the gap, in proportion to ρ. An easing follows another only if that one paid.
         method.MustEase = Proof == Proof.Certain && others.Gap < options.ToleranceFor<T>() / 2 * objective
@@ -85,11 +85,11 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     private Measurement Estimate()
     {
-        double objective = method.Sums.Sum(sums => sums.Value), gaps = method.Sums.Sum(sums => Math.Abs(sums.Gap));
         var r = problem.Gather(problem.Splits, term => term.Multiplier);
         // An outlier can creep towards its place so slowly that it hardly seems to move, but r keeps pushing on its spike.
-        double ofSpikes = Math.Abs(backend.Sum(grid, new Spikes(r, problem.Solution))[Spikes.Total]) / (2 * grid.Axes);
-        double ofResidual = Math.Max(Drift(r), SpikeShare * ofSpikes);
+        var spikes = backend.Post(grid, new Spikes(r, problem.Solution));
+        double ofResidual = Math.Max(Drift(r), SpikeShare * Math.Abs(spikes()[Spikes.Total]) / (2 * grid.Axes));
+        double objective = method.Sums.Sum(sums => sums.Value), gaps = method.Sums.Sum(sums => Math.Abs(sums.Gap));
         return new(objective, (gaps + ofResidual) / Math.Max(objective, LeastObjective), IsGap: false, Advice(ofResidual, gaps));
     }
 
@@ -99,7 +99,7 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
     private double Drift(Field<T> r)
     {
         var (image, others) = Norms(r);
-        double drift = image * travelled.Image + others * travelled.Others;
+        double drift = image() * travelled.Image() + others() * travelled.Others();
         if (isNewWindow)
         {
             // A geometric series, scaled to 1 at a ratio of ½.
@@ -124,8 +124,8 @@ internal sealed class Excess<T> where T : unmanaged, IFloatingPointIeee754<T>
     }
 
     // The image and the regulariser's own unknowns are in different units.
-    private (double Image, double Others) Norms(Field<T> x) => (backend.Norm(x.Slice(0, grid.Samples)),
-        x.Length > grid.Samples ? backend.Norm(x.Slice(grid.Samples, x.Length - grid.Samples)) : 0);
+    private (Func<double> Image, Func<double> Others) Norms(Field<T> x) => (backend.PostNorm(x.Slice(0, grid.Samples)),
+        x.Length > grid.Samples ? backend.PostNorm(x.Slice(grid.Samples, x.Length - grid.Samples)) : () => 0);
 
     /// <summary>⟨r, DᵀDx⟩ at unit spacing, where DᵀDx is a multiple of each sample's height above its neighbours.</summary>
     private readonly struct Spikes(Field<T> r, Field<T> x) : IKernel<T>

@@ -8,6 +8,7 @@ internal sealed class Trail<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     private readonly Backend<T> backend;
     private readonly Field<T> watched, now, last;
+    private Func<InnerProducts>? apart;
 
     public Trail(Backend<T> backend, Field<T> watched, bool whole = false)
     {
@@ -17,17 +18,20 @@ internal sealed class Trail<T> where T : unmanaged, IFloatingPointIeee754<T>
     }
 
     /// <summary>How far it had moved at the last look. Rounding does not count.</summary>
-    public double Distance { get; private set; }
+    public double Distance =>
+        Apart.Distance > Rounding ? Apart.Distance / Math.Sqrt((double)now.Length / watched.Length) : 0;
 
     /// <summary>Whether that was too near to rounding to steer by.</summary>
-    public bool IsSettled { get; private set; }
+    public bool IsSettled => Apart.Distance <= 100 * Rounding;
+
+    private InnerProducts Apart => apart?.Invoke() ?? default;
+
+    private double Rounding => 4 * Precision<T>.Epsilon * Apart.First;
 
     /// <summary>Looks again, and shows the way that a whole field has come to <paramref name="inspect"/>.</summary>
     public void Advance(Action<Field<T>>? inspect = null)
     {
-        var apart = backend.Compare(Look(), last);
-        double rounding = 4 * Precision<T>.Epsilon * apart.First, share = Math.Sqrt((double)now.Length / watched.Length);
-        (Distance, IsSettled) = (apart.Distance > rounding ? apart.Distance / share : 0, apart.Distance <= 100 * rounding);
+        apart = backend.PostCompare(Look(), last);
         if (inspect is not null)
         {
             backend.Set(last, 1, now, -1, last);

@@ -27,7 +27,7 @@ internal sealed class LossTerm<T>(Backend<T> backend, Loss<T> loss, BoundOperato
         Samples, new Nearest(p is { } pressure ? new(1, x, 1 / Penalty, pressure) : new(1, x), target, loss));
 
     /// <summary>For a term of x itself: its value, and its Fenchel gap if its multiplier were −slope.</summary>
-    public TermSums Absorb(Field<T> x, Field<T> slope) => TermSums.Of(Backend.Sum(Samples, new Absorption(x, slope, loss)));
+    public TermSums Absorb(Field<T> x, Field<T> slope) => new(Backend.Post(Samples, new Absorption(x, slope, loss)));
 
     private readonly struct Ascent(Field<T> image, Field<T> kept, Field<T> handed, Loss<T> loss, T rho, T step, Stride<T> stride)
         : IKernel<T>

@@ -22,14 +22,16 @@ internal readonly struct Stride<T>(T relaxation, T lead, T sign, int measuring) 
     public V Kept<V>(V p, V change) where V : unmanaged, ILane<T, V> => V.MultiplyAdd(V.Of(Relaxation), change, p);
 }
 
-/// <summary>What a fused term adds up when it measures.</summary>
-/// <param name="Value">g(Kx).</param>
-/// <param name="Gap">The Fenchel gap g(Kx) + g*(p̃) − ⟨p̃, Kx⟩, which is 0 if p̃ is a subgradient at Kx.</param>
-internal readonly record struct TermSums(double Value, double Gap)
+/// <summary>What a fused term adds up when it measures. A device is waited for only when one of them is read.</summary>
+internal readonly struct TermSums(Func<Sums> posted)
 {
     public const int ValueSlot = 0, GapSlot = 1;
 
-    public static TermSums operator +(TermSums a, TermSums b) => new(a.Value + b.Value, a.Gap + b.Gap);
+    private readonly Func<Sums>? sums = posted;
 
-    public static TermSums Of(Sums sums) => new(sums[ValueSlot], sums[GapSlot]);
+    /// <summary>g(Kx).</summary>
+    public double Value => sums?.Invoke()[ValueSlot] ?? 0;
+
+    /// <summary>The Fenchel gap g(Kx) + g*(p̃) − ⟨p̃, Kx⟩, which is 0 if p̃ is a subgradient at Kx.</summary>
+    public double Gap => sums?.Invoke()[GapSlot] ?? 0;
 }

@@ -112,7 +112,7 @@ internal class Term<T>(Backend<T> backend, BoundFunction<T> function, BoundOpera
     {
         if (stride.Measuring != 0)
         {
-            return TermSums.Of(backend.Sum(grid, kernel));
+            return new(backend.Post(grid, kernel));
         }
         backend.Run(grid, kernel);
         return default;
