@@ -8,13 +8,15 @@ using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 
+// This shows ILGPU the drivers, which it cannot find by itself where they have only versioned names.
+_ = GpuAdmm.Device.List();
 using var context = Context.Create(builder => builder.Cuda().OpenCL().EnableAlgorithms());
-if (context.Devices.Length == 0)
+if (context.Devices.FirstOrDefault(each => each.AcceleratorType != AcceleratorType.CPU) is not { } device)
 {
     Console.Error.WriteLine("This sample needs a CUDA or an OpenCL device.");
     return 1;
 }
-using var accelerator = context.Devices[0].CreateAccelerator(context);
+using var accelerator = device.CreateAccelerator(context);
 using var stream = accelerator.CreateStream();
 
 var shape = new Shape(Picture.Side, Picture.Side);

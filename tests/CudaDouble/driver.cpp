@@ -180,8 +180,7 @@ Result cuLaunchKernel(Program* function, int groups, int groupsY, int groupsZ, i
         return fail(InvalidValue, "a launch with a bad shape or bad arguments");
     try {
         Counts own = Scheduler(*function, static_cast<char*>(extra[1]), groups, threads, settings).run();
-        for (auto count : {&Counts::globalBytes, &Counts::sectors, &Counts::idealSectors, &Counts::wavefronts, &Counts::idealWavefronts})
-            counts.*count += own.*count;
+        for (auto count : AccessCounts) counts.*count += own.*count;
         counts.fewestGroups = counts.launches++ == 0 ? groups : std::min<int64_t>(counts.fewestGroups, groups);
         return give(&counts.mostInstructions, std::max(counts.mostInstructions, own.mostInstructions));
     } catch (const Fault& fault) {

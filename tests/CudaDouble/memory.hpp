@@ -22,6 +22,9 @@ struct Counts {
     int64_t sectors, idealSectors, wavefronts, idealWavefronts, fewestGroups, mostInstructions;
 };
 
+constexpr int64_t Counts::*AccessCounts[] = {
+    &Counts::globalBytes, &Counts::sectors, &Counts::idealSectors, &Counts::wavefronts, &Counts::idealWavefronts};
+
 // When a word was touched, and by whom: the launch, then the phase, then the thread. A phase ends at a barrier or with its group.
 using Stamp = uint64_t;
 constexpr int ThreadBits = 11, LaunchShift = 40;
@@ -36,7 +39,9 @@ struct Clock {
     Stamp launch, group, phase;
 
     // Nothing orders the groups of a launch, or the threads of a phase.
-    bool isUnordered(Stamp touch, Stamp now) const { return touch >= launch && (touch < group || (touch >= phase && touch != now)); }
+    bool isUnordered(Stamp touch, Stamp now) const {
+        return touch >= launch && (touch < group || (touch >= phase && touch != now));
+    }
 
     // Each returns whether it was the first of its kind in this launch, and so moved the word to or from the device's memory.
     bool read(Touches& word, Stamp now) const {

@@ -106,7 +106,8 @@ template <class T> Operation comparison(const Opcode& op) {
 template <class To, class From> To convert(From value) {
     if constexpr (std::is_floating_point_v<From> && std::is_integral_v<To>) {
         using Limits = std::numeric_limits<To>;
-        return value != value ? 0 : value <= From(Limits::min()) ? Limits::min() : value >= From(Limits::max()) ? Limits::max() : To(value);
+        return value != value ? 0 : value <= From(Limits::min()) ? Limits::min()
+            : value >= From(Limits::max()) ? Limits::max() : To(value);
     } else {
         return To(value);
     }

@@ -10,10 +10,12 @@ public:
         std::istringstream lines(ptx);
         for (std::string line; std::getline(lines, line);) {
             line = line.substr(0, line.find("//"));
-            if (auto words = split(line, " \t\r,;{}[]()"); !words.empty()) read(words, line.substr(line.find_first_not_of(" \t")));
+            Words words = split(line, " \t\r,;{}[]()");
+            if (!words.empty()) read(words, line.substr(line.find_first_not_of(" \t")));
         }
         for (auto& [at, label] : jumps)
-            for (auto& name : tables.contains(label) ? tables[label] : Words{label}) program.code[at].targets.push_back(labels.at(name));
+            for (auto& name : tables.contains(label) ? tables[label] : Words{label})
+                program.code[at].targets.push_back(labels.at(name));
         return program;
     }
 
@@ -21,8 +23,8 @@ private:
     using Words = std::vector<std::string>;
 
     Program program;
-    std::map<std::string, int> labels, operands = {
-        {"%tid.x", ThreadIndex}, {"%ntid.x", GroupSize}, {"%ctaid.x", GroupIndex}, {"%nctaid.x", GroupCount}, {"%laneid", LaneIndex}};
+    std::map<std::string, int> labels, operands = {{"%tid.x", ThreadIndex}, {"%ntid.x", GroupSize},
+        {"%ctaid.x", GroupIndex}, {"%nctaid.x", GroupCount}, {"%laneid", LaneIndex}};
     std::map<std::string, Words> tables;
     std::map<int, std::string> jumps;
     std::string lastLabel;

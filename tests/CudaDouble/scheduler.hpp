@@ -27,11 +27,9 @@ public:
         int count = std::max(groups / thinning, std::min(groups, FewestThinned)), first = (groups - count) / 2;
         launch.clock.phase = launch.clock.launch;
         for (int group = first; group < first + count; group++) runGroup(group);
-        Counts& counts = launch.counts;
-        for (int64_t* total : {&counts.globalBytes, &counts.sectors, &counts.idealSectors, &counts.wavefronts,
-                 &counts.idealWavefronts, &counts.mostInstructions})
-            *total = *total * groups / count;
-        return counts;
+        for (auto total : AccessCounts) launch.counts.*total = launch.counts.*total * groups / count;
+        launch.counts.mostInstructions = launch.counts.mostInstructions * groups / count;
+        return launch.counts;
     }
 
 private:
@@ -54,7 +52,8 @@ private:
             if (std::ranges::all_of(warps, [](const Warp& warp) { return warp.live == 0; })) return;
             for (Warp& warp : warps) {
                 int lanes = std::min(threads - warp.firstThread, WarpSize);
-                if (std::popcount(warp.waiting) != lanes || std::count(&warp.next[0], &warp.next[0] + lanes, warps[0].next[0]) != lanes)
+                if (std::popcount(warp.waiting) != lanes
+                    || std::count(&warp.next[0], &warp.next[0] + lanes, warps[0].next[0]) != lanes)
                     throw Fault("a divergent barrier, which not all threads of group " + std::to_string(group) + " reach");
                 warp.waiting = 0;
             }
@@ -67,7 +66,10 @@ private:
         int first = index * WarpSize;
         warp = {&launch, &registers[index * program.registers], local.data() + first * program.bytes[Local], first,
             ~0u >> std::max(first + WarpSize - threads, 0), 0, 0, {}};
-        for (int lane = 0; lane < WarpSize; lane++) warp.registers[ThreadIndex][lane] = first + (warp.registers[LaneIndex][lane] = lane);
+        for (int lane = 0; lane < WarpSize; lane++) {
+            warp.registers[LaneIndex][lane] = lane;
+            warp.registers[ThreadIndex][lane] = first + lane;
+        }
         warp.registers[GroupSize].fill(threads);
         warp.registers[GroupIndex].fill(group);
         warp.registers[GroupCount].fill(groups);

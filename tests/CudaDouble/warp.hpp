@@ -92,7 +92,8 @@ private:
     template <Access access> int touch(const Clock& clock, Touches* words, int size, int lane) {
         Stamp now = clock.phase | (firstThread + lane);
         int fresh = 0;
-        for (int i = 0; 4 * i < size; i++) fresh += access == Access::Write ? clock.write(words[i], now) : clock.read(words[i], now);
+        for (int i = 0; 4 * i < size; i++)
+            fresh += access == Access::Write ? clock.write(words[i], now) : clock.read(words[i], now);
         return fresh;
     }
 };

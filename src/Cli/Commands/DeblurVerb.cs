@@ -42,5 +42,5 @@ internal sealed class DeblurModel : Model<DeblurOptions>
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Deblur<T>(
         frame.Input, frame.Output, frame.Source.Shape, kernel.For(frame.Source.Shape.Rank), OptionsFor(frame),
-        frame.Slot.Device, frame.Progress, frame.Cancellation);
+        frame.Device, frame.Progress, frame.Cancellation);
 }

@@ -46,7 +46,7 @@ internal sealed class DenoiseModel(Arguments arguments, MemoryBudget budget)
         DenoiseOptions options = OptionsFor(frame);
         Denoiser<T> denoiser = frame.Slot.Plan(
             plan => plan.Shape == shape && Same(plan.Options, options),
-            () => new Denoiser<T>(shape, options, frame.Slot.Device));
+            () => new Denoiser<T>(shape, options, frame.Device));
         return frame.Samples.Denoise(denoiser, frame.Progress, frame.Cancellation);
     }
 

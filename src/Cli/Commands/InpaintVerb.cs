@@ -77,7 +77,7 @@ internal sealed class InpaintModel : Model<InpaintOptions>
 
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Inpaint<T>(
         frame.Input, frame.Output, frame.Source.Shape, Missing(frame.Source, frame.Index), OptionsFor(frame),
-        frame.Slot.Device, frame.Progress, frame.Cancellation);
+        frame.Device, frame.Progress, frame.Cancellation);
 
     /// <summary>The holes are black.</summary>
     public override double[] Unrestored(Raster source, int frame)

@@ -57,7 +57,7 @@ internal sealed class ReconstructModel(Arguments arguments, MemoryBudget budget)
     public override Report Solve<T>(Frame<T> frame) => TotalVariation.Reconstruct<T>(
         frame.Input, frame.Output, Beam(frame.Source.Shape),
         OptionsFor(frame) with { Spacing = Options.Spacing },
-        frame.Slot.Device, frame.Progress, frame.Cancellation);
+        frame.Device, frame.Progress, frame.Cancellation);
 
     /// <summary>Filtered back-projection.</summary>
     public override double[] Unrestored(Raster source, int frame)

@@ -133,6 +133,9 @@ internal sealed record Frame<T>(
 
     public Raster Source => Samples.Source;
 
+    /// <summary>The slot's, told that each frame is a job.</summary>
+    public Device Device => Slot.Device with { Jobs = int.CreateSaturating((long)Slot.Device.Jobs * Source.Frames) };
+
     public int Index => Samples.Index;
 
     public T[] Input => Samples.Input;

@@ -1,8 +1,8 @@
 namespace GpuAdmm.Kernels;
 
 /// <summary>
-/// Solves (μ + c·DᵀD)x = r along a line. The matrix is Toeplitz with mirrored ends, so it factors into two filters with one pole
-/// a, and needs no pivots: y[i] = a·y[i − 1] + (1 − a)·r[i]/μ, then x[i] = a·x[i + 1] + (1 − a)·y[i].
+/// Solves (μ + c·DᵀD)x = r along a line. The matrix is Toeplitz with mirrored ends, so it factors into two filters with one
+/// pole a, and needs no pivots: y[i] = a·y[i − 1] + (1 − a)·r[i]/μ, then x[i] = a·x[i + 1] + (1 − a)·y[i].
 /// </summary>
 internal struct PoleFilter<T, V> where T : unmanaged, IFloatingPointIeee754<T> where V : unmanaged, ILane<T, V>
 {

@@ -6,8 +6,8 @@ internal sealed unsafe class GpuBackend<T>(DeviceQueue<T> queue) : Backend<T> wh
     // Routines index sites with ints, and the last group reaches past the end.
     private const int MostSamples = int.MaxValue - (1 << 24);
 
-    // The turns of a kernel's inner loop in one launch. Even at a turn a nanosecond, that is a quarter of a second.
-    private const long MostTurns = 1 << 28;
+    // The turns of a kernel's inner loop in one launch. Even at a turn a nanosecond, that is an eighth of a second.
+    private const long MostTurns = 1 << 27;
 
     private readonly GpuAdapter adapter = queue.Adapter;
     private readonly PendingSums<T> pending = new(queue);

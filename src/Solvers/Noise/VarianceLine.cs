@@ -31,7 +31,8 @@ internal readonly record struct VarianceLine(double Intercept, double Slope)
             double share = line.Slope > 0 && x.Length > 2
                 ? Math.Min(2 * belief, 1) * Math.Clamp((explained - Unclear) / (Clear - Unclear), 0, 1) : 0;
             line = new(double.Lerp(level.Intercept, line.Intercept, share),
-                share * Math.Max(line.Slope, 0)) { IsClear = share == 1 };
+                share * Math.Max(line.Slope, 0))
+            { IsClear = share == 1 };
         }
         return offset is not { } dark || (line.IsClear && line.Intercept + line.Slope * dark >= 0) ? line
             : gain is { } known ? Through(dark, known)

@@ -49,7 +49,7 @@ public class CompilationTests
     }
 
     [Fact]
-    public void TheTextDoesNotDependOnWhatWasCompiledBefore()
+    public void NamesDoNotDependOnWhatWasCompiledBefore()
     {
         Type routine = typeof(SharedPass<float, Combs<float, No>, Combs<float, Yes>>);
         var first = (Ptx(typeof(float), routine), OpenCL(typeof(float), routine));

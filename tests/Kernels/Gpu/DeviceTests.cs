@@ -182,13 +182,13 @@ public class DeviceTests
     /// <summary>The CPU, posing as a GPU with one flaw.</summary>
     private sealed class Fake(Flaw flaw, string id = "cuda:0", int soundUpTo = 0, bool isDiscrete = true, int cores = 40)
         : Adapter(new(Device.Parse(id), "fake")
-    {
-        IsDiscrete = isDiscrete,
-        Multiprocessors = cores,
-        IsGpu = flaw != Flaw.NotAGpu,
-        SupportsDouble = flaw != Flaw.NoDoubles,
-        Problem = flaw == Flaw.Unusable ? "it is too old" : null,
-    })
+        {
+            IsDiscrete = isDiscrete,
+            Multiprocessors = cores,
+            IsGpu = flaw != Flaw.NotAGpu,
+            SupportsDouble = flaw != Flaw.NoDoubles,
+            Problem = flaw == Flaw.Unusable ? "it is too old" : null,
+        })
     {
         public int Opened { get; private set; }
 

@@ -64,7 +64,7 @@ public class GpuBackendTests
     {
         using var backend = (GpuBackend<float>)Devices.Get(device).Open<float>();
         var field = backend.Allocate(10_007);
-        backend.RunLong(Grid.Flat(field.Length), turns: 1 << 18, new Affine<float>(field, field, 1, 1));
+        backend.RunLong(Grid.Flat(field.Length), turns: 1 << 17, new Affine<float>(field, field, 1, 1));
         Assert.Equal(10, backend.Traffic.Launches);
         Assert.Equal([1f], Read(backend, field).Distinct());
     }

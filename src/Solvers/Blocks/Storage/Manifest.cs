@@ -17,26 +17,26 @@ internal sealed record Manifest(IReadOnlyDictionary<string, string> Settings, We
     /// <summary>The names and the spellings here are part of the stored format.</summary>
     public static Dictionary<string, string> Describe<T>(IBlockSource<T> source, DenoiseOptions options, int shards) =>
         new Dictionary<string, string>
-    {
-        ["input"] = source.Identity,
-        ["shape"] = List(new[] { source.Shape.Depth, source.Shape.Height, source.Shape.Width }[(3 - source.Shape.Rank)..]),
-        ["channels"] = Text(source.Shape.Channels),
-        ["precision"] = typeof(T) == typeof(float) ? "single" : "double",
-        ["weight"] = Text(options.Weight),
-        ["sigma"] = Text(options.Sigma),
-        ["regularizer"] = options.Regularizer == Regularizer.Anisotropic ? "anisotropic" : "isotropic",
-        ["spacing"] = List(options.Spacing ?? [.. Enumerable.Repeat(1.0, source.Shape.Rank)]),
-        ["separateChannels"] = options.SeparateChannels ? "yes" : "no",
-        ["algorithm"] = JsonNamingPolicy.KebabCaseLower.ConvertName(options.Algorithm.ToString()),
-        ["penalty"] = Text(options.Penalty),
-        ["adaptivePenalty"] = options.AdaptivePenalty ? "yes" : "no",
-        ["relaxation"] = Text(options.Relaxation),
-        ["tolerance"] = Text(options.Tolerance),
-        ["maxIterations"] = Text(options.MaxIterations),
-        ["shards"] = Text(shards),
-        ["gain"] = Text(options.Gain),
-        ["offset"] = Text(options.Offset),
-    }.Where(setting => setting is not { Key: "gain" or "offset", Value: "auto" }).ToDictionary();
+        {
+            ["input"] = source.Identity,
+            ["shape"] = List(new[] { source.Shape.Depth, source.Shape.Height, source.Shape.Width }[(3 - source.Shape.Rank)..]),
+            ["channels"] = Text(source.Shape.Channels),
+            ["precision"] = typeof(T) == typeof(float) ? "single" : "double",
+            ["weight"] = Text(options.Weight),
+            ["sigma"] = Text(options.Sigma),
+            ["regularizer"] = options.Regularizer == Regularizer.Anisotropic ? "anisotropic" : "isotropic",
+            ["spacing"] = List(options.Spacing ?? [.. Enumerable.Repeat(1.0, source.Shape.Rank)]),
+            ["separateChannels"] = options.SeparateChannels ? "yes" : "no",
+            ["algorithm"] = JsonNamingPolicy.KebabCaseLower.ConvertName(options.Algorithm.ToString()),
+            ["penalty"] = Text(options.Penalty),
+            ["adaptivePenalty"] = options.AdaptivePenalty ? "yes" : "no",
+            ["relaxation"] = Text(options.Relaxation),
+            ["tolerance"] = Text(options.Tolerance),
+            ["maxIterations"] = Text(options.MaxIterations),
+            ["shards"] = Text(shards),
+            ["gain"] = Text(options.Gain),
+            ["offset"] = Text(options.Offset),
+        }.Where(setting => setting is not { Key: "gain" or "offset", Value: "auto" }).ToDictionary();
 
     /// <exception cref="InvalidDataException">The file is of another format or version.</exception>
     public static Manifest From(JsonElement json)

@@ -18,6 +18,12 @@ internal readonly record struct WeightChoice(double Weight, double? NoiseLevel)
         Stamp(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)).KeepChoices(options);
 
     public Report Stamp(Report report) =>
-        report with { Weight = Weight, NoiseLevel = NoiseLevel, NoiseModel = Noise, Regularizer = Regularizer,
-            Spacing = Spacing };
+        report with
+        {
+            Weight = Weight,
+            NoiseLevel = NoiseLevel,
+            NoiseModel = Noise,
+            Regularizer = Regularizer,
+            Spacing = Spacing
+        };
 }
