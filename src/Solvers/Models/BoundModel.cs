@@ -64,7 +64,10 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
         // Least squares through an operator has curvature enough, and is the model whose memory matters most.
         var method = new NearCirculant<T>(
             problem, options, model.Regulariser.Metric(backend, smoothing, others, roughness, model.Majorise),
-            restarts: model.Map is null || observation.Fit != Fit.Gaussian);
+            restarts: model.Map is null || observation.Fit != Fit.Gaussian)
+        {
+            DefersBalancing = Proof != Proof.Certain,
+        };
         method.Judge = new Excess<T>(method, model.Grid, options)
         {
             Proof = Proof,

@@ -50,6 +50,12 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
     /// <summary>Set by a judge who knows that the penalties are too large. They then fall, and sooner.</summary>
     public bool MustEase { get; set; }
 
+    /// <summary>
+    /// Whether the penalties move after the stopping test, so that one wait serves both. A judge who eases them must see the
+    /// effect.
+    /// </summary>
+    public bool DefersBalancing { get; init; }
+
     /// <summary>What each fused term found at the last measurement.</summary>
     public TermSums[] Sums { get; private set; } = [];
 
@@ -79,11 +85,14 @@ internal sealed class NearCirculant<T> : Iteration<T> where T : unmanaged, IFloa
             MustEase = eases;
             balancer.Look();
             due = (Advice, eases);
+            if (!DefersBalancing)
+            {
+                Review();
+            }
         }
         Examine();
     }
 
-    // The penalties move after the stopping test, so that one wait serves both.
     protected override void Review()
     {
         if (due is var (advice, eases))
