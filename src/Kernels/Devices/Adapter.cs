@@ -7,6 +7,9 @@ internal abstract class Adapter(DeviceInfo info)
 {
     private readonly ConcurrentDictionary<Type, Lazy<string?>> faults = [];
 
+    /// <summary>Whether any has started. Until then a small job need not look at them.</summary>
+    public static bool AnyHasStarted { get; private set; }
+
     public DeviceInfo Info => info;
 
     /// <summary>Whether it has been admitted before, so that its driver runs.</summary>
@@ -37,6 +40,7 @@ internal abstract class Adapter(DeviceInfo info)
         {
             throw Shortage(bytes, free);
         }
+        AnyHasStarted = true;
         if (faults.GetOrAdd(typeof(T), _ => new(() => SelfTest<T>.FindFault(this))).Value is { } fault)
         {
             throw new DeviceException(fault);

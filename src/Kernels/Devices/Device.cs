@@ -109,8 +109,8 @@ public sealed record Device
         int size = Unsafe.SizeOf<T>();
         double onCpu = work.OnCpu(Threads, size);
         warning = null;
-        return work.OnGpu(Workload.BestGpu, hasStarted: true, Jobs, size) < onCpu ? ChooseGpu<T>(work, onCpu, bytes, out warning)
-            : Cpu.Id;
+        return work.OnGpu(Workload.BestGpu, Adapter.AnyHasStarted, Jobs, size) < onCpu
+            ? ChooseGpu<T>(work, onCpu, bytes, out warning) : Cpu.Id;
     }
 
     private string ChooseGpu<T>(Workload work, double onCpu, long bytes, out string? warning)
