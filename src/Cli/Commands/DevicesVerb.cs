@@ -60,7 +60,7 @@ internal sealed class DevicesVerb() : Verb("devices", "List the devices, and say
             // A distance of NaN has failed, but would not sort as the largest.
             DeviceAgreement worst = DeviceCheck.Run<T>(device, cancellation).MaxBy(each => (!each.Passed, each.Distance))!;
             string algorithm = Names.Algorithms[(int)worst.Algorithm];
-            trials.AddRange(DeviceTrials.Run<T>(device, cancellation));
+            trials.AddRange(DeviceCheck.RunTrials<T>(device, cancellation));
             passed = worst.Passed && trials.TrueForAll(trial => trial.Passed);
             line.Add("algorithm", algorithm).Add("distance", worst.Distance).Add("tolerance", worst.Tolerance);
             verdict = $"the four algorithms differ by at most {Text.Scientific(worst.Distance)} ({algorithm}), "

@@ -27,15 +27,18 @@ internal static class Drivers
             .FirstOrDefault(found => found != 0);
     }
 
-    private static IReadOnlyList<Adapter> Search(string kind)
+    private static IReadOnlyList<Adapter> Search(string kind) => kind switch
     {
-        string title = kind == "cuda" ? "CUDA" : "OpenCL";
-        nint library = kind == "emulator" ? 0 : Load(kind);
-        return kind != "emulator" && library == 0 ? [Adapter.Missing(kind, $"no {title} driver is installed")]
-            : (kind == "cuda" ? StartCuda(library) : kind == "opencl" ? StartOpenCL(library) : null) is { } failed ? [failed]
-            : Discovery.Find(kind) is { Count: > 0 } adapters ? adapters
-            : [Adapter.Missing(kind, $"the {title} driver reports no device")];
-    }
+        "cuda" => Search(kind, "CUDA", StartCuda),
+        "opencl" => Search(kind, "OpenCL", StartOpenCL),
+        _ => Discovery.Find(kind),
+    };
+
+    private static IReadOnlyList<Adapter> Search(string kind, string title, Func<nint, Adapter?> start) =>
+        Load(kind) is var library && library == 0 ? [Adapter.Missing(kind, $"no {title} driver is installed")]
+        : start(library) is { } failed ? [failed]
+        : Discovery.Find(kind) is { Count: > 0 } adapters ? adapters
+        : [Adapter.Missing(kind, $"the {title} driver reports no device")];
 
     // ILGPU hides why a driver does not start, so these two ask the driver itself. Null means that it did.
     private static unsafe Adapter? StartCuda(nint library)

@@ -1,8 +1,8 @@
 namespace GpuAdmm.Kernels;
 
 /// <summary>
-/// A tiny problem that touches all that a solver needs of a device: transfers, a Poisson solve with one smooth side and one
-/// prime, a stencil, a projection and a sum.
+/// A tiny problem that touches all that a solver needs of a device: transfers, a Poisson solve, a stencil, a projection and a
+/// sum.
 /// </summary>
 internal static class SelfTest<T> where T : unmanaged, IFloatingPointIeee754<T>
 {

@@ -21,6 +21,9 @@ internal interface IIteration
 internal readonly record struct Measurement(
     double Objective, double Error, bool IsGap, double PenaltyFactor = 1, Status? Verdict = null)
 {
+    /// <summary>The report of a job that needs no step.</summary>
+    public static Report NothingToSolve => OfGap(0, 0).ToReport(Status.Converged, 0);
+
     public static Measurement OfGap(double objective, double gap, double penaltyFactor = 1) =>
         new(objective, gap <= 0 ? 0 : gap / Math.Abs(objective), IsGap: true, penaltyFactor);
 

@@ -153,7 +153,7 @@ public class DeviceTests
     {
         var device = Device.Parse("cuda") with { Adapters = [new Fake(Flaw.WrongAnswers, soundUpTo: 1000)] };
         Assert.All(DeviceCheck.Run<float>(device), result => Assert.False(result.Passed));
-        Assert.All(DeviceTrials.Run<float>(device), trial => Assert.False(trial.Passed));
+        Assert.All(DeviceCheck.RunTrials<float>(device), trial => Assert.False(trial.Passed));
     }
 
     private static void UseDevice(string name)

@@ -149,7 +149,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
                 if (Options.Weight == 0)
                 {
                     Require.Finite<T>(input.Span);
-                    return Measurement.OfGap(0, 0).ToReport(Status.Converged, 0) with { Weight = 0, RmsErrorBound = 0 };
+                    return Measurement.NothingToSolve with { Weight = 0, RmsErrorBound = 0 };
                 }
                 var solved = Solve(device, input.Span, null, progress, cancellation);
                 if (solved is null)
@@ -180,7 +180,7 @@ public sealed class Denoiser<T> : IDisposable where T : unmanaged, IFloatingPoin
         return report is null ? null : Describe(report);
     }
 
-    private Report Unchanged() => Describe(Plan.Describe(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)));
+    private Report Unchanged() => Describe(Plan.Describe(Measurement.NothingToSolve));
 
     private Report Describe(Report report) => choice?.Stamp(report) ?? report;
 

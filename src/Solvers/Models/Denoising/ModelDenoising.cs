@@ -36,8 +36,7 @@ internal static class ModelDenoising
         if (model.KeepsData)
         {
             input.CopyTo(output);
-            var solved = Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
-            return watch.Timed(model.Stamp(solved));
+            return watch.Timed(model.Stamp(Measurement.NothingToSolve));
         }
         return model.Solve(device, output, watch) with { Algorithm = AlgorithmOf(options) };
     }

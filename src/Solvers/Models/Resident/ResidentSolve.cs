@@ -8,8 +8,7 @@ internal sealed class ResidentSolve<T>(DeviceBuffers<T> buffers, Watch watch) wh
         using ResidentImage<T> image = new(buffers);
         var choice = AutoWeight.Choose(image.Source, options, Device.Cpu.Threads, watch.Cancellation);
         var given = options.Weight is null ? choice.Given(options) : options;
-        image.Dispose();
-        var report = given.HasPlan ? ByPlan(given, choice.Weight) : null;
+        var report = given.HasPlan ? ByPlan(image, given, choice.Weight) : null;
         report ??= ByModel(ModelDenoising.State(new Observation<T>(image, given), given, choice)) with
         {
             Algorithm = ModelDenoising.AlgorithmOf(given),
@@ -25,8 +24,9 @@ internal sealed class ResidentSolve<T>(DeviceBuffers<T> buffers, Watch watch) wh
     }
 
     /// <summary>Null if the model must do it after all.</summary>
-    private Report? ByPlan(DenoiseOptions options, double weight)
+    private Report? ByPlan(ResidentImage<T> image, DenoiseOptions options, double weight)
     {
+        image.Dispose();
         var key = PlanKey.Of(buffers.Device, buffers.Shape, options);
         using var backend = buffers.Open(DenoisePlan<T>.Bytes(key));
         using DenoisePlan<T> plan = new(key, backend);
@@ -62,7 +62,7 @@ internal sealed class ResidentSolve<T>(DeviceBuffers<T> buffers, Watch watch) wh
     private Report Unchanged()
     {
         buffers.PassOn();
-        return Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
+        return Measurement.NothingToSolve;
     }
 
     private Report Stamp(Report report) => watch.Timed(report with { Device = buffers.Device.Id });

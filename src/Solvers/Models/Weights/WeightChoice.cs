@@ -15,7 +15,7 @@ internal readonly record struct WeightChoice(double Weight, double? NoiseLevel)
 
     /// <summary>The options, with this choice given.</summary>
     public DenoiseOptions Given(DenoiseOptions options) =>
-        Stamp(Measurement.OfGap(0, 0).ToReport(Status.Converged, 0)).KeepChoices(options);
+        Stamp(Measurement.NothingToSolve).KeepChoices(options);
 
     public Report Stamp(Report report) =>
         report with

@@ -142,7 +142,7 @@ public sealed class ParallelBeam
                 apply(source, target);
                 backend.Download(target, buffers.Output.Slice(slice * given, given), channels);
             }
-            return Measurement.OfGap(0, 0).ToReport(Status.Converged, 0);
+            return Measurement.NothingToSolve;
         });
     }
 }

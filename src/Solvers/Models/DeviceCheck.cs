@@ -13,12 +13,12 @@ public sealed record DeviceAgreement(Algorithm Algorithm, double Distance, doubl
 }
 
 /// <summary>Checks a device against the CPU, on the user's own hardware.</summary>
-public static class DeviceCheck
+public static partial class DeviceCheck
 {
     private const int Steps = 10;
     private const double Weight = 0.1;
 
-    internal static Device PlainCpu => Device.Cpu with { Threads = 1, VectorBits = 0 };
+    private static Device PlainCpu => Device.Cpu with { Threads = 1, VectorBits = 0 };
 
     /// <summary>
     /// Takes ten steps of each of the four algorithms on a small image, there and on the CPU. The result for
@@ -32,7 +32,6 @@ public static class DeviceCheck
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(device);
-        // The height is prime, so both ways of transforming a line are checked.
         var shape = (device.Id == "emulator" ? new Shape(3, 4) : new Shape(61, 120)) with { Channels = 2 };
         T[] image = Picture<T>(shape);
         Algorithm[] algorithms = [Algorithm.Primal, Algorithm.Dual, Algorithm.PrimalDual, Algorithm.Swapped];
@@ -44,10 +43,10 @@ public static class DeviceCheck
         });
     }
 
-    internal static double ToleranceFor<T>() => typeof(T) == typeof(float) ? 1e-4 : 1e-10;
+    private static double ToleranceFor<T>() => typeof(T) == typeof(float) ? 1e-4 : 1e-10;
 
     /// <summary>In the maximum norm. It overwrites the first.</summary>
-    internal static double Distance<T>(T[] there, T[] here) where T : unmanaged, IFloatingPointIeee754<T>
+    private static double Distance<T>(T[] there, T[] here) where T : unmanaged, IFloatingPointIeee754<T>
     {
         TensorPrimitives.Subtract<T>(there, here, there);
         return Math.Abs(double.CreateTruncating(TensorPrimitives.MaxMagnitude<T>(there)));
@@ -59,7 +58,7 @@ public static class DeviceCheck
             (2 * (i / shape.Channels % shape.Width) < shape.Width ? 0.25 : 0.75) + 0.15 * Math.Sin((double)i * i)))];
 
     /// <summary>Gives u, and then p if there is room for it.</summary>
-    internal static void StepLocally<T>(T[] image, Shape shape, Device device, int steps, T[] state)
+    private static void StepLocally<T>(T[] image, Shape shape, Device device, int steps, T[] state)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         DenoiseOptions automatic = new();

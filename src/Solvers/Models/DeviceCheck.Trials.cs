@@ -16,47 +16,47 @@ public sealed record DeviceTrial(string Name, Shape Shape, double Distance, doub
     public bool Passed => Distance <= Tolerance;
 }
 
-/// <summary>Checks and times each model, and each way of transforming a line, on the user's own hardware.</summary>
-public static class DeviceTrials
+public static partial class DeviceCheck
 {
     // Rounding could tip a change of the penalty, so the steps end at the first stopping test of the models.
-    private const int Steps = 8, Views = 30, FirstSide = 45;
-    private const double Weight = 0.1;
+    private const int TrialSteps = 8, Views = 30, FirstSide = 45;
 
     // A picture doubles until a call takes this long, so a fast device is timed on one that fills it.
     private static readonly TimeSpan LongEnough = TimeSpan.FromMilliseconds(100);
 
     private delegate void Solver<T>(T[] input, T[] output, Shape shape, Device device);
 
-    /// <summary>Runs the trials, each as it is asked for.</summary>
+    /// <summary>Checks and times each model, and each way of handling a long line, as its result is asked for.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="device">The device. The CPU is checked against itself without threads or vectors.</param>
     /// <param name="cancellationToken">Stops them.</param>
     /// <exception cref="DeviceException">The device is missing, lacks this precision, or fails.</exception>
-    public static IEnumerable<DeviceTrial> Run<T>(Device device, CancellationToken cancellationToken = default)
+    public static IEnumerable<DeviceTrial> RunTrials<T>(Device device, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(device);
-        DenoiseOptions few = new() { Weight = Weight, Tolerance = 0, MaxIterations = Steps, AdaptivePenalty = false };
+        DenoiseOptions few = new() { Weight = Weight, Tolerance = 0, MaxIterations = TrialSteps, AdaptivePenalty = false };
         Solver<T> Denoise(DenoiseOptions options) => (f, u, shape, on) =>
             TotalVariation.Denoise<T>(f, u, shape, options, on, null, cancellationToken);
         var admm = Denoise(few with { Algorithm = Algorithm.Primal });
         (string Name, Solver<T> Solve)[] models =
         [
-            ("local steps", (f, u, shape, on) => DeviceCheck.StepLocally(f, shape, on, 6 * Steps, u)),
+            ("local steps", (f, u, shape, on) => StepLocally(f, shape, on, 6 * TrialSteps, u)),
             ("admm", admm),
             ("hessian", Denoise(few with { Regularizer = Regularizer.Hessian })),
             ("tgv", Denoise(few with { Regularizer = Regularizer.Tgv })),
             ("poisson", Denoise(few with { Noise = Noise.Poisson })),
             ("impulse", Denoise(few with { Noise = Noise.Impulse, Weight = 1 })),
             ("deblur", (f, u, shape, on) => TotalVariation.Deblur<T>(f, u, shape, PointSpread.Disk(8),
-                new() { Weight = Weight, Tolerance = 0, MaxIterations = Steps }, on, null, cancellationToken)),
+                new() { Weight = Weight, Tolerance = 0, MaxIterations = TrialSteps }, on, null, cancellationToken)),
             ("inpaint", (f, u, shape, on) => TotalVariation.Inpaint<T>(f, u, shape, EveryThird(f.Length),
-                new() { Tolerance = 0, MaxIterations = Steps }, on, null, cancellationToken)),
-            ("reconstruct",
-                (f, u, shape, on) => TotalVariation.Reconstruct<T>(f.AsSpan(0, shape.Width * Math.Min(Views, shape.Width)),
-                u, new(new(shape.Width, Math.Min(Views, shape.Width))),
-                new() { Weight = Weight, Tolerance = 0, MaxIterations = Steps }, on, null, cancellationToken)),
+                new() { Tolerance = 0, MaxIterations = TrialSteps }, on, null, cancellationToken)),
+            ("reconstruct", (f, u, shape, on) =>
+            {
+                Shape sinogram = new(shape.Width, Math.Min(Views, shape.Width));
+                TotalVariation.Reconstruct<T>(f.AsSpan(0, (int)sinogram.Length), u, new(sinogram),
+                    new() { Weight = Weight, Tolerance = 0, MaxIterations = TrialSteps }, on, null, cancellationToken);
+            }),
         ];
         // A prime radix, a folded line, passes through global memory with and without Bluestein's, and a very tall column.
         Shape[] lines = [new(3, 4032), new(3, 5472), new(3, 6007), new(3, 10000), new(13001, 3)];
@@ -79,7 +79,7 @@ public static class DeviceTrials
     private static DeviceTrial Try<T>(string name, Solver<T> solve, Shape shape, Device device, bool grows)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        T[] input = DeviceCheck.Picture<T>(shape), there = new T[input.Length], here = new T[input.Length];
+        T[] input = Picture<T>(shape), there = new T[input.Length], here = new T[input.Length];
         TimeSpan Time(T[] output, Device on)
         {
             solve(input, output, shape, on);
@@ -90,10 +90,9 @@ public static class DeviceTrials
         var (deviceTime, cpuTime) = (Time(there, device), Time(here, Device.Cpu));
         if (device.Id == Device.Cpu.Id)
         {
-            solve(input, here, shape, DeviceCheck.PlainCpu);
+            solve(input, here, shape, PlainCpu);
         }
-        DeviceTrial trial =
-            new(name, shape, DeviceCheck.Distance(there, here), DeviceCheck.ToleranceFor<T>(), deviceTime, cpuTime);
+        DeviceTrial trial = new(name, shape, Distance(there, here), ToleranceFor<T>(), deviceTime, cpuTime);
         if (!grows || !trial.Passed || deviceTime + cpuTime > LongEnough)
         {
             return trial;
