@@ -17,6 +17,17 @@ internal static class Tool
     /// <summary>Runs one command line and returns its exit code. Every error ends as a message.</summary>
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellationToken)
     {
+        int code = Dispatch(args, terminal, cancellationToken);
+        if (terminal.Failure is not { } failure)
+        {
+            return code;
+        }
+        terminal.Error($"standard output cannot be written. {failure}.");
+        return ExitCode.Worst(code, ExitCode.Failure);
+    }
+
+    private static int Dispatch(string[] args, Terminal terminal, CancellationToken cancellationToken)
+    {
         Verb? verb = args.Length > 0 ? Array.Find(Verbs, candidate => candidate.Name == args[0]) : null;
         try
         {
@@ -68,7 +79,9 @@ internal static class Tool
 
     private static int PrintHelp(ParseResult parsed, Verb? verb, Terminal terminal)
     {
-        parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, EnableDefaultExceptionHandler = false });
+        using var help = new StringWriter();
+        parsed.Invoke(new InvocationConfiguration { Output = help, EnableDefaultExceptionHandler = false });
+        Array.ForEach(help.ToString().Split(help.NewLine)[..^1], terminal.Print);
         terminal.Print("Examples:");
         foreach (string example in verb?.Examples ?? Array.ConvertAll(Verbs, each => each.Examples[0]))
         {

@@ -111,7 +111,7 @@ public class SchedulingTests
         Denoiser<double> PlanAfter(Shape shape) => pool.Run(slot =>
         {
             var raster = Imaging.Raster.From<double>(Samples.Edge(shape), shape);
-            model.Solve(new Frame<double>(new(raster, raster, threads: 1), slot, null, default));
+            model.Solve(new Frame<double>(new(raster, raster, new(raster.Info), threads: 1), slot, null, default));
             return slot.Plan<Denoiser<double>>(_ => true, () => null);
         });
 

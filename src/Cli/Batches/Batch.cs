@@ -70,7 +70,7 @@ internal sealed class Batch(
     private Outcome Attempt(Assignment assignment)
     {
         Job job = assignment.Job;
-        if (job.Obstacle is not null || (settings.SkipExisting && File.Exists(job.Output)))
+        if (job.Obstacle is not null || (settings.SkipExisting && job.IsWritten))
         {
             return new(job) { Error = job.Obstacle };
         }

@@ -5,14 +5,12 @@ internal static class FileIdentity
 {
     private const int MostLinks = 40;
 
-    public static bool IgnoresCase => OperatingSystem.IsWindows() || OperatingSystem.IsMacOS();
-
     /// <summary>Equal for two paths that lead to the same place, through whatever links. The file need not exist.</summary>
     public static string Of(string path)
     {
         int links = MostLinks;
         string resolved = Resolve(Path.GetFullPath(path), ref links);
-        return IgnoresCase ? resolved.ToUpperInvariant() : resolved;
+        return Imaging.Glob.IgnoresCase ? resolved.ToUpperInvariant() : resolved;
     }
 
     private static string Resolve(string path, ref int links)

@@ -5,6 +5,20 @@ internal sealed record Job(string Input, string Output)
 {
     /// <summary>Why there is nothing to read, for a folder or a pattern that gave no file.</summary>
     public string? Obstacle { get; init; }
+
+    /// <summary>The files of a stack, in order.</summary>
+    public IReadOnlyList<string>? Slices { get; init; }
+
+    /// <summary>Set if the output is a folder of slices: their extension, or nothing where each keeps its own.</summary>
+    public string? SliceExtension { get; init; }
+
+    /// <summary>Each file that is read, and the file that its result goes into.</summary>
+    public IEnumerable<(string Input, string Output)> Files => (Slices ?? [Input]).Select(
+        file => (file, SliceExtension is null ? Output : Path.Join(Output, Imaging.SliceFolder.NameOf(file, SliceExtension))));
+
+    public bool IsWritten => Files.All(file => File.Exists(file.Output));
+
+    public bool IsInPlace => Files.Any(file => FileIdentity.Of(file.Input) == FileIdentity.Of(file.Output));
 }
 
 /// <summary>A job, and what its batch lends it.</summary>

@@ -14,28 +14,33 @@ internal sealed class JobList
         {
             throw new UsageException("-o OUTPUT is needed: a file for one input, or a folder for several.");
         }
-        IsBatch = arguments.Paths.Count > 1 || !IsOneFile(arguments.Paths[0]);
+        IsBatch = !arguments.Has(Flags.Stack) && (arguments.Paths.Count > 1 || !SliceList.IsOneFile(arguments.Paths[0]));
         foreach (Flag audit in IsBatch ? (Flag[])[Flags.SkipExisting, Flags.Finish] : [Flags.SkipExisting])
         {
             arguments.Exclude(Flags.InPlace, audit, "a result cannot be told from its input");
         }
+        if (arguments.Has(Flags.Stack))
+        {
+            Jobs.Add(Stack(arguments, output));
+            RefuseLosses(arguments, inPlace);
+            return;
+        }
         Folder = IsBatch || Directory.Exists(output) || Path.EndsInDirectorySeparator(output) ? output : null;
-        if (Folder is not null && !Directory.Exists(Folder) && (File.Exists(Folder) || HasImageExtension(Folder)))
+        if (Folder is not null && !Directory.Exists(Folder) && (File.Exists(Folder) || SliceList.HasImageExtension(Folder)))
         {
             throw new UsageException($"'{Folder}' names a file, but the results of several inputs go into a folder.");
         }
-        string? extension = arguments[Flags.Format] is { } format ? Extension(format) : null;
+        string extension = Extension(arguments, toFolder: Folder is not null);
         foreach (string path in arguments.Paths)
         {
-            List<string> files = IsOneFile(path) ? [path] : Directory.Exists(path) ? ImagesIn(path) : Glob.Expand(path);
+            List<string> files = SliceList.Expand(path);
             if (files.Count == 0)
             {
-                Jobs.Add(new(path, "") { Obstacle = Directory.Exists(path) ? "this folder has no images." : "no file matches." });
+                Jobs.Add(new(path, "") { Obstacle = SliceList.Obstacle(path) });
             }
             foreach (string file in files)
             {
-                string name = Path.GetFileName(extension is null ? file : Path.ChangeExtension(file, extension));
-                Jobs.Add(new(file, Folder is null ? output ?? file : Path.Join(Folder, name)));
+                Jobs.Add(new(file, Folder is null ? output ?? file : Path.Join(Folder, SliceFolder.NameOf(file, extension))));
             }
         }
         RefuseLosses(arguments, inPlace);
@@ -49,48 +54,48 @@ internal sealed class JobList
     /// <summary>The folder of the outputs, which may not exist yet; null if the output is a file.</summary>
     public string? Folder { get; }
 
-    // A file that exists is never taken for a pattern.
-    private static bool IsOneFile(string path) => File.Exists(path) || !(Directory.Exists(path) || Glob.IsPattern(path));
-
-    private static bool HasImageExtension(string path) =>
-        ImageFile.Extensions.Contains(Path.GetExtension(path).ToLowerInvariant());
-
-    private static List<string> ImagesIn(string folder)
+    /// <summary>All the paths as one volume. An output that does not name a file is a folder for its slices.</summary>
+    private static Job Stack(Arguments arguments, string? output)
     {
-        List<string> files = [.. Directory.GetFiles(folder).Where(file => Path.GetFileName(file)[0] != '.' && IsImage(file))];
-        files.Sort(StringComparer.Ordinal);
-        return files;
+        List<string> paths = arguments.Paths;
+        string input = paths.Count == 1 ? paths[0] : $"{paths[0]} and {Text.Of(paths.Count - 1)} more";
+        if (paths.Find(path => SliceList.Expand(path).Count == 0) is { } empty)
+        {
+            return new(empty, "") { Obstacle = SliceList.Obstacle(empty) };
+        }
+        List<string> slices = SliceList.Of(paths);
+        output ??= slices.Select(Path.GetDirectoryName).Distinct().ToList() is [var folder] ? Path.Join(folder is "" ? "." : folder)
+            : throw new UsageException("--in-place needs all the slices of a stack in one folder.");
+        bool toFolder = Directory.Exists(output) || Path.EndsInDirectorySeparator(output) || !Path.HasExtension(output);
+        string extension = Extension(arguments, toFolder);
+        return new(input, output) { Slices = slices, SliceExtension = toFolder ? extension : null };
     }
 
-    /// <summary>By name, so that a damaged picture is reported; or by content, for one with an unusual name.</summary>
-    private static bool IsImage(string file)
+    /// <summary>What --format names, or nothing.</summary>
+    private static string Extension(Arguments arguments, bool toFolder)
     {
-        try
+        if (arguments[Flags.Format] is not { } format)
         {
-            return HasImageExtension(file) || (new FileInfo(file).Length > 0 && ImageFile.IsRecognized(file));
+            return "";
         }
-        catch (IOException)
-        {
-            return false;
-        }
-    }
-
-    private string Extension(Value format)
-    {
         string[] names = [.. ImageFile.Extensions.Select(extension => extension[1..])];
-        return Folder is null
-            ? throw new UsageException("--format is for an output folder; a single file's format follows its extension.")
-            : names[(format with { Word = format.Word.TrimStart('.') }).Choice(names)];
+        return toFolder ? names[(format with { Word = format.Word.TrimStart('.') }).Choice(names)]
+            : throw new UsageException("--format is for an output folder; a single file's format follows its extension.");
     }
 
     private void RefuseLosses(Arguments arguments, bool inPlace)
     {
         var guard = new OverwriteGuard(arguments);
         List<Job> jobs = Jobs.FindAll(job => job.Obstacle is null);
-        jobs.ForEach(job => guard.Reads(job.Input));
+        jobs.SelectMany(job => job.Files).ToList().ForEach(file => guard.Reads(file.Input));
         foreach (Job job in jobs)
         {
-            guard.Writes(job.Output, $"the result of '{job.Input}'", job.Input, inPlace);
+            // One file for a whole stack is the result of no one slice, and may replace none.
+            bool isJoined = job is { Slices: not null, SliceExtension: null };
+            foreach (var (input, output) in isJoined ? [(job.Input, job.Output)] : job.Files)
+            {
+                guard.Writes(output, $"the result of '{input}'", isJoined ? null : input, inPlace);
+            }
         }
         if (arguments[Flags.Preview] is { } preview)
         {

@@ -35,8 +35,8 @@ internal sealed class DeblurModel : Model<DeblurOptions>
     {
         Shape shape = source.Shape;
         long solver = kernel.WideExtents(shape.Rank) is { } extents
-            ? MemoryEstimate.DeblurByFft<T>(shape, extents, Outline)
-            : MemoryEstimate.Deblur<T>(shape, kernel.For(shape.Rank), Outline);
+            ? MemoryEstimate.DeblurByFft<T>(shape, extents, Outline(source))
+            : MemoryEstimate.Deblur<T>(shape, kernel.For(shape.Rank), Outline(source));
         return kernel.FootprintFor(shape.Rank) + Solving<T>(source, solver, shape.Length);
     }
 

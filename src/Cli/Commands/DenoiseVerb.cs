@@ -38,12 +38,20 @@ internal sealed class DenoiseModel(Arguments arguments, MemoryBudget budget)
 
     /// <summary>Plain denoising converts each frame into the solver's own memory.</summary>
     public override Footprint FootprintOf<T>(RasterInfo source) =>
-        Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline), CanSplit && !smoothsTime ? 0 : source.Shape.Length);
+        Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline(source)), CanSplit && !smoothsTime ? 0 : source.Shape.Length);
 
-    public override Report Solve<T>(Frame<T> frame)
+    /// <summary>Least squares keeps its fast routes, and its blocks, on a picture whose holes are bridged.</summary>
+    protected override bool WeighsMissing =>
+        HasPixelWeights || (Options is { Noise: not Noise.Gaussian, Weight: not 0 } && !smoothsTime);
+
+    public override Report Solve<T>(Frame<T> frame) => OptionsFor(frame) is var options
+        && frame.Source.Info.HasMissing && options is { Weight: null, Noise: Noise.Gaussian, PixelWeights.IsEmpty: true }
+        ? frame.Samples.DenoiseKnown(options, chosen => Solve(frame, chosen), frame.Cancellation) : Solve(frame, options);
+
+    private static Report Solve<T>(Frame<T> frame, DenoiseOptions options)
+        where T : unmanaged, System.Numerics.IFloatingPointIeee754<T>
     {
         Shape shape = frame.Source.Shape;
-        DenoiseOptions options = OptionsFor(frame);
         Denoiser<T> denoiser = frame.Slot.Plan(
             plan => plan.Shape == shape && Same(plan.Options, options),
             () => new Denoiser<T>(shape, options, frame.Device));

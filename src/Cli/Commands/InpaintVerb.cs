@@ -41,8 +41,8 @@ internal sealed class InpaintModel : Model<InpaintOptions>
             return source.HasAlpha ? source.As(type ?? source.SampleType)
                 : throw new ArgumentException("--mask alpha needs an alpha channel, and this file has none.");
         }
-        return file is null && source.SampleType < SampleType.Float16
-            ? throw new ArgumentException("--mask nan needs floating-point samples, and this file has integers.")
+        return file is null && source is { SampleType: < SampleType.Float16, Scale.NoData: null }
+            ? throw new ArgumentException("--mask nan needs floating-point samples or a nodata value, and this file has integers.")
             : base.DescribeTarget(source, type);
     }
 
@@ -53,7 +53,7 @@ internal sealed class InpaintModel : Model<InpaintOptions>
         {
             target.MakeHolesOpaque();
         }
-        return target;
+        return target.With(target.Info with { ShowsMissing = target.Info.HasMissing });
     }
 
     public override Footprint FootprintOf<T>(RasterInfo source)
@@ -61,7 +61,7 @@ internal sealed class InpaintModel : Model<InpaintOptions>
         Shape shape = source.Shape;
         long mask = fromAlpha || file is not null ? shape.Pixels : (sizeof(float) + sizeof(bool)) * shape.Length;
         return (file?.FootprintBeside(source) ?? default)
-            + Solving<T>(source, mask + MemoryEstimate.Inpaint<T>(shape, Outline), shape.Length);
+            + Solving<T>(source, mask + MemoryEstimate.Inpaint<T>(shape, Outline(source)), shape.Length);
     }
 
     public override void Load()
@@ -70,14 +70,29 @@ internal sealed class InpaintModel : Model<InpaintOptions>
         file?.Load();
     }
 
-    public override string? Doubt(Raster source) =>
-        Enumerable.Range(0, source.Frames).Any(frame => Missing(source, frame).Contains(true))
-            ? base.Doubt(source)
-            : "the mask marks no pixel as missing.";
+    protected override bool WeighsMissing => false;
 
-    public override Report Solve<T>(Frame<T> frame) => TotalVariation.Inpaint<T>(
-        frame.Input, frame.Output, frame.Source.Shape, Missing(frame.Source, frame.Index), OptionsFor(frame),
-        frame.Device, frame.Progress, frame.Cancellation);
+    public override IEnumerable<string> Doubts(Raster source) =>
+        Enumerable.Range(0, source.Frames).Any(frame => Missing(source, frame).Contains(true))
+            ? [.. base.Doubts(source), .. new[] { file?.Noise.Doubt }.OfType<string>()]
+            : ["the mask marks no pixel as missing."];
+
+    /// <summary>What the file lacks is no data either, but stays missing unless the mask marks it.</summary>
+    public override Report Solve<T>(Frame<T> frame)
+    {
+        bool[] marked = Missing(frame.Source, frame.Index);
+        bool[] lacking = frame.Source.Info.HasMissing ? frame.Source.FindMissing(frame.Index) : [];
+        int each = Math.Max(lacking.Length / marked.Length, 1);
+        Report report = TotalVariation.Inpaint<T>(
+            frame.Input, frame.Output, frame.Source.Shape,
+            lacking.Length == 0 ? marked : [.. lacking.Select((lacks, i) => lacks || marked[i / each])], OptionsFor(frame),
+            frame.Device, frame.Progress, frame.Cancellation);
+        for (int i = 0; i < lacking.Length; i++)
+        {
+            frame.Output[i] = lacking[i] && !marked[i / each] ? T.NaN : frame.Output[i];
+        }
+        return report;
+    }
 
     /// <summary>The holes are black.</summary>
     public override double[] Unrestored(Raster source, int frame)
@@ -97,6 +112,6 @@ internal sealed class InpaintModel : Model<InpaintOptions>
     /// <summary>One for each pixel; or for each sample, since NaN can strike one channel alone.</summary>
     private bool[] Missing(Raster source, int frame) =>
         fromAlpha ? source.FindHoles(frame)
-        : file is null ? Array.ConvertAll(source.GetFrame<float>(frame), float.IsNaN)
-        : file.Pixels(source, frame, value => value != 0);
+        : file is not null ? file.Pixels(source, frame, value => !(Math.Abs(value) <= file.Noise.Threshold))
+        : source.Info.HasMissing ? source.FindMissing(frame) : Array.ConvertAll(source.GetFrame<float>(frame), float.IsNaN);
 }

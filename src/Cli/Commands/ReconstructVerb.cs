@@ -50,7 +50,7 @@ internal sealed class ReconstructModel(Arguments arguments, MemoryBudget budget)
     public override Footprint FootprintOf<T>(RasterInfo source)
     {
         ParallelBeam beam = Beam(source.Shape);
-        return Solving<T>(source, MemoryEstimate.Reconstruct<T>(beam, Outline), source.Shape.Length + beam.ImageShape.Length);
+        return Solving<T>(source, MemoryEstimate.Reconstruct<T>(beam, Outline(source)), source.Shape.Length + beam.ImageShape.Length);
     }
 
     /// <summary>A sinogram's own spacing does not describe the image, so only one that was given counts.</summary>

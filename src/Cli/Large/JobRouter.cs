@@ -32,8 +32,8 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
         bool begun = File.Exists(Path.Join(folder, "job.json")) || Directory.Exists(Path.Join(folder, "frame-000000"));
         // The default limit on pixels guards the memory, which blocks do anyway.
         bool liftsLimit = settings.Read.MaxPixels == ReadOptions.DefaultMaxPixels && (begun || SharesDevices || Shards is not null
-            || settings.Memory is not null || Resolve(job.Input) is { Exists: true, Length: >= SmallFile });
-        using LargeFile file = LargeFile.Open(job.Input, budget.Bound(settings.Read) with
+            || settings.Memory is not null || job.Slices is not null || Resolve(job.Input) is { Exists: true, Length: >= SmallFile });
+        using LargeFile file = LargeFile.Open(job.Input, budget.Bound(settings.ReadingOf(job)) with
         {
             MaxPixels = liftsLimit ? long.MaxValue : settings.Read.MaxPixels,
             Threads = assignment.FileThreads,
@@ -43,8 +43,8 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
             ? Run<double>(assignment, file, folder, begun) : Run<float>(assignment, file, folder, begun);
         return outcome with
         {
-            FullScale = info.Scale.White,
-            Warnings = settings.Idle(info) is { } idle ? [idle, .. outcome.Warnings] : outcome.Warnings,
+            FullScale = info.Scale.FullScale,
+            Warnings = [.. new[] { settings.Idle(info), info.Metadata.Doubt }.OfType<string>(), .. outcome.Warnings],
         };
     }
 
@@ -110,7 +110,7 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
                 Blocks = means,
                 WorkFolder = folder,
                 OutputType = settings.OutputType,
-                Write = settings.Write,
+                Write = settings.WritingOf(job),
                 SharesWeight = settings.SharesWeight,
             };
             return shard is not null ? file.DenoiseShard<T>(shard.Index, job.Output, options, large, progress, cancellation)

@@ -13,8 +13,11 @@ internal static class Flags
 
     public static readonly Flag
         Frames = new("--frames", null, "Treat pages or slices as separate pictures, not as a volume"),
+        Stack = new("--stack", null, "Treat all the inputs as the slices of one volume, in natural order"),
+        Dataset = new("--dataset", "PATH", "The image to read in an HDF5 file, or the extension in a FITS file"),
+        NoData = new("--nodata", "VALUE|nan", "The stored value that marks missing samples [default: the file's]"),
         SmoothTime = new("--smooth-time", null, "Treat a time-lapse's frames as one more axis"),
-        ChannelAxis = new("--channel-axis", "AXIS", "The axis of a .npy array that holds channels, such as -1"),
+        ChannelAxis = new("--channel-axis", "AXIS", "The axis of an array that holds channels, such as -1"),
         MaxPixels = new("--max-pixels", "N", "The most pixels that a file may claim [default: 2147483648]");
 
     public static readonly Flag
@@ -34,7 +37,7 @@ internal static class Flags
 
     public static readonly Flag
         Psf = new("--psf", "KERNEL", "The blur: a file, gaussian:SIGMA, disk:RADIUS or motion:LENGTH,ANGLE"),
-        Mask = new("--mask", "FILE|nan|alpha", "The missing pixels: non-zero in a file, NaN, or fully transparent"),
+        Mask = new("--mask", "FILE|nan|alpha", "The missing pixels: non-zero in a file, NaN or nodata, or fully transparent"),
         Angles = new("--angles", "FILE", "The angle of each column, in degrees [default: evenly over 180]");
 
     public static readonly Flag

@@ -11,7 +11,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         Report? report = outcome.Total;
         foreach (string warning in outcome.Warnings)
         {
-            terminal.Warn($"{outcome.Job.Input}: {warning}");
+            terminal.Warn($"{outcome.Job.Input}: {Text.WithFlags(warning)}");
         }
         if (outcome.Error is { } error)
         {

@@ -8,7 +8,8 @@ internal sealed class Terminal(TextWriter output, TextWriter messages)
     private readonly Lock gate = new();
     private int statusLength;
 
-    public TextWriter Output => output;
+    /// <summary>Why results could not be printed, as when their stream is closed or its disk is full; usually null.</summary>
+    public string? Failure { get; private set; }
 
     /// <summary>The width of the screen that shows the messages; it gives 0 when they go to a file or a pipe.</summary>
     public Func<int> Columns { get; init; } = () => 0;
@@ -23,7 +24,7 @@ internal sealed class Terminal(TextWriter output, TextWriter messages)
         {
             Console.OutputEncoding = utf8;
         }
-        return new(new StreamWriter(Console.OpenStandardOutput(), utf8), new StreamWriter(Console.OpenStandardError(), utf8))
+        return new(new StreamWriter(Open(1, Console.OpenStandardOutput), utf8), new StreamWriter(Open(2, Console.OpenStandardError), utf8))
         {
             Columns = () => Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? 0
                 : Console.WindowWidth is > 0 and var width ? width : 80,
@@ -47,8 +48,7 @@ internal sealed class Terminal(TextWriter output, TextWriter messages)
         {
             if (statusLength > 0 || status.Length > 0)
             {
-                messages.Write($"\r{status.PadRight(statusLength)}\r");
-                messages.Flush();
+                Write(messages, $"\r{status.PadRight(statusLength)}\r");
                 statusLength = status.Length;
             }
         }
@@ -59,8 +59,36 @@ internal sealed class Terminal(TextWriter output, TextWriter messages)
         lock (gate)
         {
             ShowStatus("");
-            writer.WriteLine(Text.Printable(line));
+            Write(writer, Text.Printable(line) + writer.NewLine);
+        }
+    }
+
+    /// <summary>The work goes on whatever becomes of the streams. Messages that are lost have nowhere else to go.</summary>
+    private void Write(TextWriter writer, string text)
+    {
+        try
+        {
+            writer.Write(text);
             writer.Flush();
         }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            Failure ??= writer == output ? error.GetBaseException().Message : null;
+        }
+    }
+
+    /// <summary>
+    /// If a standard stream was closed, the runtime has given its number to a file of its own, which must not be written. Unlike
+    /// any that was inherited, such a file is marked to close on exec.
+    /// </summary>
+    private static Stream Open(int descriptor, Func<Stream> open) =>
+        OperatingSystem.IsWindows() || Fcntl(descriptor, 1) == 0 ? open() : new ClosedStream();
+
+    [System.Runtime.InteropServices.DllImport("libc", EntryPoint = "fcntl")]
+    private static extern int Fcntl(int descriptor, int command);
+
+    private sealed class ClosedStream : MemoryStream
+    {
+        public override void Write(ReadOnlySpan<byte> buffer) => throw new IOException("It is closed");
     }
 }

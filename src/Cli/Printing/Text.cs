@@ -51,17 +51,27 @@ internal static class Text
         return safe.ToString();
     }
 
+    /// <summary>A message of the library's, with the options that it speaks of as they are typed here.</summary>
+    public static string WithFlags(string message) => message.Replace(" Inpainting takes missing samples.", "", StringComparison.Ordinal)
+        .Replace("the output type ", "--output-type ", StringComparison.Ordinal)
+        .Replace("another output type", "another --output-type", StringComparison.Ordinal)
+        .Replace("a dataset must be chosen", "--dataset must choose one", StringComparison.Ordinal)
+        + (message.Contains("more than the limit", StringComparison.Ordinal) ? " --max-pixels raises it."
+            : message.Contains("input is NaN", StringComparison.Ordinal) || message.Contains(") is NaN", StringComparison.Ordinal)
+                ? " 'inpaint --mask nan' fills the holes, and --nodata nan leaves them missing." : "");
+
     /// <summary>The cause of an error, without what only a programmer could use.</summary>
     /// <param name="error">What was thrown.</param>
     /// <param name="named">A file that the message will name already.</param>
-    public static string Explain(Exception error, string? named = null) => error switch
+    public static string Explain(Exception error, string? named = null) => WithFlags(Cause(error, named));
+
+    private static string Cause(Exception error, string? named) => error switch
     {
-        ImageFileException file => (file.Path == named ? file.Reason : file.Message)
-            + (file.Reason.Contains("more than the limit", StringComparison.Ordinal) ? " --max-pixels raises it." : ""),
+        ImageFileException file => file.Path == named ? file.Reason : file.Message,
         ArgumentException { ParamName: { } name } => error.Message.Split($" (Parameter '{name}')")[0],
         InsufficientMemoryException => error.Message,
         OutOfMemoryException => "there is not enough memory.",
-        AggregateException { InnerException: { } inner } => Explain(inner, named),
+        AggregateException { InnerException: { } inner } => Cause(inner, named),
         ArgumentException or IOException or InvalidDataException or UnauthorizedAccessException or FormatException
             or NotSupportedException or DeviceException or UsageException => error.Message,
         _ => $"unexpected {error.GetType().Name}: {error.Message}",

@@ -21,7 +21,7 @@ internal sealed class BlurKernel
     {
         (word, this.normalize) = (psf.Path(), normalize);
         bool isFile = File.Exists(word) || Path.IsPathRooted(word) || (Path.HasExtension(word) && !word.Contains(':'));
-        file = isFile ? new(word, budget.Bound(new())) : null;
+        file = isFile ? new(word, budget.Bound(new() { IsMeasurement = true })) : null;
         if (file?.Info.Frames > 1)
         {
             throw NotGrey();
@@ -55,7 +55,7 @@ internal sealed class BlurKernel
     private PointSpread Read(SideFile source)
     {
         Shape shape = source.Info.Shape;
-        double[] samples = source.Read().GetFrame<double>();
+        double[] samples = source.ReadValues().GetFrame<double>();
         // Editors often save a grey picture as colour.
         for (int pixel = 0; pixel < shape.Pixels; pixel++)
         {

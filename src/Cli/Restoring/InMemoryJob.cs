@@ -16,7 +16,6 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
     private readonly Reference? reference;
     private readonly Report?[] solved;
     private readonly List<string> warnings = [];
-    private long saturated;
     private int done;
 
     /// <summary>Decodes nothing yet.</summary>
@@ -28,10 +27,15 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
         RasterInfo? separate = model.DescribeTarget(source, settings.OutputType);
         RasterInfo target = separate ?? source;
         reference = settings.Reference is { } clean ? new(clean, assignment.Job, target, budget.Bound(settings.Read)) : null;
+        var plan = new WritePlan(assignment.Job.Output, Told(target), settings.WritingOf(assignment.Job));
+        if (assignment.Job.IsInPlace && OmissionsOf(assignment.Job, plan) is [_, ..] lost)
+        {
+            throw new IOException($"--in-place would destroy the only copy of: {string.Join("; ", lost)}. Write to another file with -o.");
+        }
         // Drawing and measuring pass through two frames of doubles, which is less than any solve takes.
         Need = Footprint.OfLoading(input) + new Footprint(separate?.Bytes ?? 0, 0) + (reference?.Footprint ?? default)
             + (settings.Preview is null ? default : Preview.FootprintOf(target.Shape))
-            + new Footprint(0, new WritePlan(assignment.Job.Output, target).WorkingBytes);
+            + new Footprint(0, plan.WorkingBytes);
         Need += model.FootprintOf<T>(source);
     }
 
@@ -46,26 +50,28 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
         }
         Raster source = input.ReadAndClose(cancellation);
         Raster target = model.Target(source, settings.OutputType);
-        ImageFile.CheckWritable(job.Output, target);
+        target = target.With(Told(target.Info));
+        WritePlan Plan(RasterInfo info) => new(job.Output, info, settings.WritingOf(job) with { Threads = threads });
+        // Where the model fills holes, only its result tells whether any are left.
+        Plan(target.Info with { HasMissing = target.Info.HidesMissing }).CheckWritable();
         model.Load();
-        if (model.Doubt(source) is { } doubt)
-        {
-            warnings.Add(doubt);
-        }
+        warnings.AddRange(model.Doubts(source));
         Preview? preview = settings.Preview is { } path ? new(path, model.Unrestored(source, 0), target.Shape) : null;
         Score? before = Measure(frame => model.Unrestored(source, frame));
 
         Need.ReturnGarbage();
-        long clipped = devices.Run(slot => Solve(source, target, slot), cancellation);
+        StorageLoss loss = new(target.Info);
+        devices.Run(slot => Solve(source, target, loss, slot), cancellation);
         Need.ReturnGarbage();
 
-        if (clipped > 0 && target.SampleType != source.SampleType)
+        if (target.Info.ShowsMissing)
         {
-            string type = Names.SampleTypes[(int)target.SampleType];
-            warnings.Add($"{Text.Count(clipped, "sample")} lay outside the range of {type}, and had to be clipped.");
+            target = target.With(target.Info with { HasMissing = false, ShowsMissing = false }).Surveyed();
         }
+        WritePlan plan = Plan(target.Info);
         Score? after = Measure(target.GetFrame<double>);
-        warnings.AddRange(ImageFile.Write(job.Output, target, settings.Write with { Threads = threads }, cancellation));
+        plan.Write(target, cancellation);
+        warnings.AddRange([.. loss.Warnings(plan.Format), .. plan.Warnings]);
         preview?.Write(target, cancellation);
         return new(job)
         {
@@ -77,6 +83,16 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
             Suspect = model.Suspect,
         };
     }
+
+    /// <summary>Each slice has metadata of its own, so what a stack would lose is known only from all of them.</summary>
+    private List<string> OmissionsOf(Job job, WritePlan plan) => job.Slices is null ? plan.Omissions
+        : [.. job.Files.SelectMany(file =>
+        {
+            using var slice = RasterReader.Open(file.Input, settings.Read);
+            return new WritePlan(file.Output, slice.Upright).Omissions;
+        }).Distinct()];
+
+    private RasterInfo Told(RasterInfo target) => target.Told(settings.OutputType, model.Options.Spacing);
 
     private Score? Measure(Func<int, double[]> frames) =>
         reference?.Measure(frames, beforeFrame: () => ReturnFrames(input.Info.Shape), assignment.Cancellation);
@@ -90,12 +106,11 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
     }
 
     /// <summary>Solves the frames that are left: after a device fails, another takes over where it stopped.</summary>
-    /// <returns>How many samples lay outside the target's range.</returns>
-    private long Solve(Raster source, Raster target, DeviceSlot slot)
+    private int Solve(Raster source, Raster target, StorageLoss loss, DeviceSlot slot)
     {
         try
         {
-            FrameSamples<T> samples = new(source, target, slot.Device.Threads);
+            FrameSamples<T> samples = new(source, target, loss, slot.Device.Threads);
             int LeaderOf(int frame) => settings.SharesWeight ? source.Info.Stack.MiddleOfSeries(frame) : frame;
             // A series' leader comes before the rest of it.
             for (int turn = 0; turn < 2 * source.Frames; turn++)
@@ -118,10 +133,10 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
                 {
                     throw new InvalidDataException($"the solve ended as {Names.Statuses[(int)report.Status]}, with no result.");
                 }
-                saturated += samples.Store();
+                samples.Store();
                 (solved[frame], done) = (report, done + 1);
             }
-            return saturated;
+            return done;
         }
         finally
         {

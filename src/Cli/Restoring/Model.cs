@@ -13,7 +13,7 @@ internal abstract class Model
 
     /// <summary>The options in one file's units, since a camera's numbers are given as they are stored.</summary>
     public virtual RestoreOptions OptionsIn(RasterInfo file) => Options is { Gain: null, Offset: null } ? Options
-        : Options with { Gain = Options.Gain / file.Scale.White, Offset = Options.Offset / file.Scale.White };
+        : Options with { Gain = Options.Gain / file.Scale.FullScale, Offset = Options.Offset / file.Scale.FullScale };
 
     /// <summary>What to check if a solve ends far from its tolerance, since the data may contradict it.</summary>
     public virtual string? Suspect => null;
@@ -21,7 +21,7 @@ internal abstract class Model
     /// <summary>The raster that receives the results; null if that is the source itself.</summary>
     /// <exception cref="ArgumentException">The source does not suit the model.</exception>
     public virtual RasterInfo? DescribeTarget(RasterInfo source, SampleType? type) =>
-        type is { } other && other != source.SampleType ? source.As(other) : null;
+        source.Differs(type) ? source.As(type!.Value) : null;
 
     public virtual Raster Target(Raster source, SampleType? type) =>
         DescribeTarget(source.Info, type) is { } info ? source.ConvertTo(info.SampleType) : source;
@@ -34,11 +34,11 @@ internal abstract class Model
     /// <summary>Decodes the model's own files, once a job is known to fit.</summary>
     public abstract void Load();
 
-    /// <summary>Why the options, though valid, are probably not what was meant for this file; usually null.</summary>
-    public virtual string? Doubt(Raster source) => source.FullScale > 1 && Options.Sigma is > 1 and var sigma
-        ? $"--sigma is on a scale where white is 1; for {Text.Of(sigma, "R")} grey levels, "
-            + $"write {Text.Of(sigma, "R")}/{Text.Of(source.FullScale, "R")}."
-        : null;
+    /// <summary>Why the options, though valid, are probably not what was meant for this file; usually nothing.</summary>
+    public virtual IEnumerable<string> Doubts(Raster source) => source.FullScale > 1 && Options.Sigma is > 1 and var sigma
+        ? [$"--sigma is on a scale where white is 1; for {Text.Of(sigma, "R")} grey levels, "
+            + $"write {Text.Of(sigma, "R")}/{Text.Of(source.FullScale, "R")}."]
+        : [];
 
     public abstract Report Solve<T>(Frame<T> frame) where T : unmanaged, IFloatingPointIeee754<T>;
 
@@ -95,8 +95,13 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
 
     public sealed override bool CanSplit => pixelWeights is null && LargeFile.CanSplit(Options);
 
+    /// <summary>Whether missing pixels are left out of the data term. Otherwise they are bridged, or the model sees to them.</summary>
+    protected virtual bool WeighsMissing => true;
+
+    protected bool HasPixelWeights => pixelWeights is not null;
+
     /// <summary>The options for <see cref="MemoryEstimate"/>, to which one number stands for the pixel weights.</summary>
-    protected TOptions Outline => pixelWeights is null ? Options : Options with { PixelWeights = new double[] { 1 } };
+    protected TOptions Outline(RasterInfo source) => MayWeigh(source) ? Options with { PixelWeights = new double[] { 1 } } : Options;
 
     public override void Load() => pixelWeights?.Load();
 
@@ -109,18 +114,30 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
     {
         var options = (TOptions)OptionsIn(source.Info);
         options = options.Spacing is null && source.Spacing is { } own ? options with { Spacing = own } : options;
-        return pixelWeights is null ? options
-            : options with { PixelWeights = pixelWeights.Pixels(source, frame, weight => weight) };
+        double[]? weights = pixelWeights?.Pixels(source, frame, weight => weight);
+        bool[] missing = WeighsMissing && source.Info.HasMissing ? source.FindMissing(frame) : [];
+        // A frame without data has nothing to fit either way. A pixel that lacks only some channels keeps their stand-ins.
+        int pixels = missing.Contains(false) ? (int)source.Shape.Pixels : 0, channels = source.Shape.Channels;
+        for (int pixel = 0; pixel < pixels; pixel++)
+        {
+            if (!missing.AsSpan(pixel * channels, channels).Contains(false))
+            {
+                (weights ??= [.. Enumerable.Repeat(1.0, pixels)])[pixel] = 0;
+            }
+        }
+        return weights is null ? options : options with { PixelWeights = weights };
     }
 
     /// <summary>A solve that takes so many bytes and so many samples of frames, with what all models add.</summary>
     protected Footprint Solving<T>(RasterInfo source, long bytes, long samples)
     {
         // Transparent pixels are filled by way of a flag and a queue.
-        int perPixel = (pixelWeights is null ? 0 : sizeof(double)) + (source.HasAlpha ? sizeof(bool) + sizeof(int) : 0);
+        int perPixel = (MayWeigh(source) ? sizeof(double) : 0) + (source.HasAlpha ? sizeof(bool) + sizeof(int) : 0);
         return new Footprint(0, bytes + samples * Unsafe.SizeOf<T>() + perPixel * source.Shape.Pixels)
             + (pixelWeights?.FootprintBeside(source) ?? default);
     }
+
+    private bool MayWeigh(RasterInfo source) => pixelWeights is not null || (WeighsMissing && source.Scale.NoData is not null);
 }
 
 /// <summary>One frame on its way through a model. The result goes to the output, which may be the input.</summary>

@@ -11,7 +11,8 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
         Flags.Noise, Flags.Regularizer, Flags.HuberThreshold,
         Flags.Spacing, Flags.SeparateChannels, Flags.LowerBound, Flags.UpperBound, Flags.PixelWeights,
         Flags.Tolerance, Flags.MaxIterations, Flags.Precision, Flags.Device, Flags.Threads,
-        Flags.Frames, Flags.ChannelAxis, Flags.MaxPixels, Flags.OutputType, Flags.Format, Flags.Quality,
+        Flags.Stack, Flags.Dataset, Flags.NoData, Flags.Frames, Flags.ChannelAxis,
+        Flags.MaxPixels, Flags.OutputType, Flags.Format, Flags.Quality,
         Flags.InPlace, Flags.SkipExisting, Flags.Memory, Flags.Shard, Flags.Finish, JobRouter.WorkFolder,
         Flags.Reference, Flags.Preview, Flags.Json, Flags.Quiet,
     ];

@@ -16,6 +16,9 @@ internal sealed class Settings
         Read = new()
         {
             Frames = arguments.Has(Flags.Frames),
+            Dataset = arguments[Flags.Dataset]?.Path(),
+            NoData = arguments[Flags.NoData] is not { } mark ? null : mark.Is("nan") ? double.NaN : mark.Number(),
+            ShowMissing = false,
             TimeAsAxis = arguments.Has(Flags.SmoothTime),
             ChannelAxis = (int?)arguments[Flags.ChannelAxis]?.Whole(-32, 31),
             MaxPixels = arguments[Flags.MaxPixels]?.Whole(1, 1L << 52) ?? ReadOptions.DefaultMaxPixels,
@@ -65,6 +68,10 @@ internal sealed class Settings
     public bool Json { get; }
 
     public bool Quiet { get; }
+
+    public ReadOptions ReadingOf(Job job) => Read with { Stack = job.Slices is not null, Slices = job.Slices };
+
+    public WriteOptions WritingOf(Job job) => Write with { SliceExtension = job.SliceExtension };
 
     public bool UsesDouble(bool fileNeedsIt) => doublePrecision ?? (fileNeedsIt || tight);
 

@@ -29,4 +29,15 @@ internal sealed class SideFile
 
     /// <summary>Decodes the file, which may be done once.</summary>
     public Raster Read(CancellationToken cancellation = default) => read(cancellation);
+
+    /// <summary>
+    /// Decodes a mask, a kernel or weights. A declared scale and offset are applied, and a nodata value counts as the number it
+    /// is, since masks often declare 0 as theirs.
+    /// </summary>
+    public Raster ReadValues()
+    {
+        Raster raster = Read();
+        SampleScale scale = raster.Info.Scale with { NoData = null };
+        return raster.With(raster.Info with { Scale = scale.Showing(scale.Calibration ?? Calibration.Identity), HasMissing = false });
+    }
 }

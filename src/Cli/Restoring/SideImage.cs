@@ -11,12 +11,17 @@ internal sealed class SideImage
     private readonly Value path;
     private readonly SideFile file;
     private readonly Lazy<Raster> raster;
+    private readonly Lazy<MaskNoise> noise;
 
     public SideImage(Value path, MemoryBudget budget)
     {
-        (this.path, file) = (path, new(path.Path(), budget.Bound(new())));
-        raster = new(() => file.Read());
+        (this.path, file) = (path, new(path.Path(), budget.Bound(new() { IsMeasurement = true })));
+        raster = new(() => file.ReadValues());
+        noise = new(() => MaskNoise.Of(raster.Value, file.Info, path));
     }
+
+    /// <summary>What to take for 0 in a mask.</summary>
+    public MaskNoise Noise => noise.Value;
 
     private long Planes => (long)file.Info.Frames * file.Info.Shape.Depth;
 

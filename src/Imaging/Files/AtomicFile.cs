@@ -22,9 +22,9 @@ internal static class AtomicFile
             using (stream)
             {
                 bool replaces = File.Exists(target);
-                if (replaces && !OperatingSystem.IsWindows())
+                if (replaces)
                 {
-                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+                    KeepPermissions(target, stream.SafeFileHandle);
                 }
                 write(stream);
                 // Waiting for the disk pays only when a power cut could take the old contents too.
@@ -53,6 +53,30 @@ internal static class AtomicFile
         string temporary = TemporaryNameBeside(Resolve(path));
         Create(path, temporary).Dispose();
         File.Delete(temporary);
+    }
+
+    /// <summary>Moves a complete file into place, with the same care for one that it replaces.</summary>
+    public static void Replace(string complete, string path)
+    {
+        string target = Resolve(path);
+        if (File.Exists(target))
+        {
+            using var file = File.OpenHandle(complete, access: FileAccess.ReadWrite);
+            KeepPermissions(target, file);
+            RandomAccess.FlushToDisk(file);
+        }
+        File.Move(complete, target, overwrite: true);
+    }
+
+    // The target's own name is left out, since it may already be as long as a name can be.
+    public static string TemporaryNameIn(string folder) => Path.Combine(folder, ".gpu-admm-" + Path.GetRandomFileName() + ".tmp");
+
+    private static void KeepPermissions(string of, Microsoft.Win32.SafeHandles.SafeFileHandle successor)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(successor, File.GetUnixFileMode(of));
+        }
     }
 
     private static string Resolve(string path)
@@ -96,9 +120,7 @@ internal static class AtomicFile
         }
     }
 
-    // The target's own name is left out, since it may already be as long as a name can be.
-    private static string TemporaryNameBeside(string target) =>
-        Path.Combine(Path.GetDirectoryName(target)!, ".gpu-admm-" + Path.GetRandomFileName() + ".tmp");
+    private static string TemporaryNameBeside(string target) => TemporaryNameIn(Path.GetDirectoryName(target)!);
 
     private static FileStream Create(string path, string temporary)
     {

@@ -1,13 +1,14 @@
 using System.Numerics;
+using GpuAdmm.Solvers;
 
 namespace GpuAdmm.Imaging;
 
 /// <summary>Carries a raster's frames, one at a time, through floating point to another raster or back to itself.</summary>
-internal sealed class FrameSamples<T>(Raster source, Raster target, int threads) where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class FrameSamples<T>(Raster source, Raster target, StorageLoss loss, int threads)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private T[]? input, output;
     private bool isRead;
-    private int saturated;
 
     public Raster Source => source;
 
@@ -31,14 +32,35 @@ internal sealed class FrameSamples<T>(Raster source, Raster target, int threads)
     /// <summary>Where the result goes: the input's own array, unless the shape changes.</summary>
     public T[] Output => target.Shape == source.Shape ? Input : output ??= new T[target.Shape.Length];
 
-    public void MoveTo(int frame) => (Index, isRead, saturated) = (frame, false, 0);
+    public void MoveTo(int frame) => (Index, isRead) = (frame, false);
 
     /// <summary>Denoises the frame in the denoiser's own memory, with neither <see cref="Input"/> nor its array.</summary>
     public Report Denoise(Denoiser<T> denoiser, IProgress<SolveProgress> progress, CancellationToken cancellation) =>
-        denoiser.DenoiseThrough(
-            read: samples => ParallelFrames.Copy(source, Index, samples, threads),
-            write: samples => saturated = ParallelFrames.Set(target, Index, samples, threads), progress, cancellation);
+        denoiser.DenoiseThrough(samples => ParallelFrames.Copy(source, Index, samples, threads), Store, progress, cancellation);
 
-    /// <summary>Makes sure that the result is in the target, and returns how many samples lay outside its range.</summary>
-    public int Store() => isRead ? ParallelFrames.Set<T>(target, Index, Output, threads) : saturated;
+    /// <summary>Denoises with what its known samples alone choose, since those that bridge a hole are smoother.</summary>
+    /// <param name="options">Gaussian noise, with an automatic weight.</param>
+    /// <param name="denoise">Solves with the choices given.</param>
+    /// <param name="cancellation">Stops the choosing.</param>
+    public Report DenoiseKnown(DenoiseOptions options, Func<DenoiseOptions, Report> denoise, CancellationToken cancellation)
+    {
+        options.Validate(source.Shape);
+        T[] known = new T[source.Shape.Length];
+        source.DecodeFrame<T>(Index, known);
+        Block whole = Block.Of(source.Shape);
+        SampleSource<T> patches = new((box, patch) => box.Copy(known, whole, patch, box, source.Shape.Channels), source.Shape);
+        WeightChoice choice = AutoWeight.Choose(patches, options, threads, cancellation);
+        return choice.Stamp(denoise(choice.Given(options)));
+    }
+
+    /// <summary>Makes sure that the result is in the target.</summary>
+    public void Store()
+    {
+        if (isRead)
+        {
+            Store(Output);
+        }
+    }
+
+    private void Store(Memory<T> samples) => loss.Add<T>(samples.Span, ParallelFrames.Set(target, Index, samples, threads));
 }

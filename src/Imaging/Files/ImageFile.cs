@@ -1,13 +1,13 @@
 namespace GpuAdmm.Imaging;
 
-/// <summary>Reads and writes PNG, JPEG, TIFF, BMP, WebP, PGM/PPM and NumPy <c>.npy</c> files.</summary>
+/// <summary>Reads and writes PNG, JPEG, TIFF, BMP, WebP, PGM/PPM, NumPy <c>.npy</c>, NIfTI, FITS and HDF5 files.</summary>
 public static class ImageFile
 {
     /// <summary>The extensions that name a format, in lower case and with their dots.</summary>
     public static IReadOnlyList<string> Extensions => [.. FileFormat.All.SelectMany(format => format.Extensions)];
 
     /// <summary>Reads a file, whose format is recognised by its content, and turns the picture upright.</summary>
-    /// <param name="path">The file.</param>
+    /// <param name="path">The file; or with <see cref="ReadOptions.Stack"/>, a folder or a pattern.</param>
     /// <param name="options">The size limit, and how to read the axes.</param>
     /// <param name="cancellationToken">Stops the reading.</param>
     /// <exception cref="ImageFileException">The file is missing, unreadable, damaged, too large or unsupported.</exception>
@@ -20,7 +20,7 @@ public static class ImageFile
     public static bool IsRecognized(string path)
     {
         using Stream stream = RasterReader.OpenStream(path);
-        return FileFormat.Recognize(stream) is not null;
+        return FileFormat.Recognize(stream, path) is not null;
     }
 
     /// <summary>
@@ -29,7 +29,7 @@ public static class ImageFile
     /// </summary>
     /// <param name="path">The file to create or replace.</param>
     /// <param name="raster">What to write.</param>
-    /// <param name="options">The JPEG quality.</param>
+    /// <param name="options">The JPEG quality, and whether the path is a folder for slices.</param>
     /// <param name="cancellationToken">Stops the writing, and leaves any old file as it was.</param>
     /// <returns>One sentence for each thing that the format could not hold.</returns>
     /// <exception cref="ImageFileException">The format cannot hold the raster, or the file cannot be written.</exception>
@@ -37,10 +37,8 @@ public static class ImageFile
         string path, Raster raster, WriteOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(raster);
-        var plan = new WritePlan(path, raster.Info);
-        Raster fitted = plan.Apply(raster);
-        AtomicFile.Write(
-            path, stream => plan.Format.Write(stream, fitted, options ?? new(), cancellationToken), cancellationToken);
+        var plan = new WritePlan(path, raster.Info, options);
+        plan.Write(raster, cancellationToken);
         return plan.Warnings;
     }
 
@@ -53,7 +51,7 @@ public static class ImageFile
     {
         ArgumentNullException.ThrowIfNull(raster);
         var plan = new WritePlan(path, raster.Info);
-        AtomicFile.CheckWritable(path);
+        plan.CheckWritable();
         return plan.Warnings;
     }
 }

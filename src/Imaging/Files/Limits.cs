@@ -15,6 +15,9 @@ internal static class Limits
     /// <summary>Deflate spends at least two bits on a run of 258 bytes.</summary>
     public const int MaxDeflateRatio = 1032;
 
+    /// <summary>Zstandard spends at least four bytes on a block of 128 KB.</summary>
+    public const int MaxZstandardRatio = 1 << 15;
+
     public static void CheckPixels(long planes, long height, long width, ReadOptions options)
     {
         if (planes <= 0 || height <= 0 || width <= 0)
@@ -41,6 +44,21 @@ internal static class Limits
                 $"the file has to be held whole, which alone needs at least {(bytes >> 20) + 1}MB of memory, over the budget."));
         }
     }
+
+    /// <summary>The refusal of a file in which no image, or more than one, answers to what was asked for.</summary>
+    /// <param name="wanted">The name that was given, if one was.</param>
+    /// <param name="images">The images that there are.</param>
+    public static InvalidDataException NoSuchImage(string? wanted, List<string> images)
+    {
+        const int Listed = 20;
+        string list = string.Join(", ", images.Take(Listed)) + (images.Count > Listed ? ", and more" : "");
+        return new(OneLine(images.Count == 0 ? "the file holds no image."
+            : wanted is null ? $"the file holds several images, so a dataset must be chosen: {list}."
+            : $"the file has no image '{wanted}'; it holds {list}."));
+    }
+
+    /// <summary>Text from a file, fit for a message.</summary>
+    public static string OneLine(string text) => string.Concat(text.Take(2000).Select(c => char.IsControl(c) ? '?' : c));
 
     /// <summary>Refuses a file that is too short to hold what it claims, however well it is compressed.</summary>
     public static void CheckLength(long available, double needed)

@@ -12,7 +12,7 @@ internal sealed record Metadata
 
     public Resolution? Resolution { get; init; }
 
-    /// <summary>The calibration of an ImageJ or OME file.</summary>
+    /// <summary>The size of a voxel, if the file gives it.</summary>
     public Voxel? Voxel { get; init; }
 
     /// <summary>The EXIF orientation, 1 to 8. It is 1 once the samples have been turned upright.</summary>
@@ -20,6 +20,27 @@ internal sealed record Metadata
 
     /// <summary>Whether the first four channels are cyan, magenta, yellow and black inks.</summary>
     public bool IsCmyk { get; init; }
+
+    /// <summary>Where the array that was read had its channels, so that the one written has the same shape.</summary>
+    public int? ChannelAxis { get; init; }
+
+    /// <summary>Names the parts of the file that were not read, and that no output can have.</summary>
+    public IReadOnlyList<string> Unread { get; init; } = [];
+
+    /// <summary>A sentence on something that had to be guessed.</summary>
+    public string? Doubt { get; init; }
+
+    /// <summary>Whether the samples went through lossy compression.</summary>
+    public bool IsLossy { get; init; }
+
+    /// <summary>The files that the planes came from, if each had its own.</summary>
+    public IReadOnlyList<string>? Slices { get; init; }
+
+    /// <summary>The image that was chosen in each of the <see cref="Slices"/>.</summary>
+    public string? Dataset { get; init; }
+
+    /// <summary>The description of a TIFF output that cannot have the input's.</summary>
+    public TiffDescription? NewDescription { get; init; }
 
     /// <summary>What only the format that was read can hold; that format's writer recognises its own.</summary>
     public FormatDetails? Details { get; init; }
@@ -73,5 +94,13 @@ internal sealed record Resolution(double X, double Y, ResolutionUnit Unit)
     }
 }
 
-/// <summary>The size of a voxel, in any one unit.</summary>
-internal sealed record Voxel(double Z, double Y, double X);
+/// <summary>The size of a voxel, in micrometres.</summary>
+internal sealed record Voxel(double Z, double Y, double X)
+{
+    /// <summary>Whether this is a job's spacing, which has no unit, and is no loss to a format that cannot hold it.</summary>
+    public bool IsGiven { get; init; }
+
+    /// <summary>Null unless all the sizes make sense.</summary>
+    public static Voxel? Create(double z, double y, double x) =>
+        Math.Min(z, Math.Min(y, x)) > 1e-30 && Math.Max(z, Math.Max(y, x)) < 1e30 ? new(z, y, x) : null;
+}

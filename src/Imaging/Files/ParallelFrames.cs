@@ -10,7 +10,7 @@ internal static class ParallelFrames
     public static void Copy<T>(Raster raster, int frame, Memory<T> samples, int threads)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if (raster.HasAlpha)
+        if (raster.HasAlpha || raster.Info.HidesMissing)
         {
             raster.CopyFrame(frame, samples.Span);
             return;

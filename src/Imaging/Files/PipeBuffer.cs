@@ -1,7 +1,7 @@
 namespace GpuAdmm.Imaging;
 
 /// <summary>Makes a pipe seekable. It takes only as much as is asked for, so a header is known before the rest is held.</summary>
-internal sealed class PipeBuffer(Stream pipe, ReadOptions options) : Stream
+internal sealed class PipeBuffer(Stream pipe, ReadOptions options) : ReadOnlyStream
 {
     private const int ChunkBytes = 1 << 17;
 
@@ -11,17 +11,7 @@ internal sealed class PipeBuffer(Stream pipe, ReadOptions options) : Stream
 
     public bool HasEnded { get; private set; }
 
-    public override bool CanRead => true;
-
-    public override bool CanSeek => true;
-
-    public override bool CanWrite => false;
-
     public override long Length => Fill(long.MaxValue);
-
-    public override long Position { get; set; }
-
-    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 
     public override int Read(Span<byte> buffer)
     {
@@ -34,15 +24,6 @@ internal sealed class PipeBuffer(Stream pipe, ReadOptions options) : Stream
         Position += count;
         return count;
     }
-
-    public override long Seek(long offset, SeekOrigin origin) =>
-        Position = offset + (origin == SeekOrigin.Begin ? 0 : origin == SeekOrigin.Current ? Position : Length);
-
-    public override void Flush() { }
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {

@@ -15,6 +15,9 @@ internal sealed record PlaneStack(StackAxis[] Axes, bool SplitsDepth = false)
 
     public int Planes => Product(0);
 
+    /// <summary>The names of the axes that have more than one plane, slowest first.</summary>
+    public string Order => string.Concat(Axes.Where(axis => axis.Length > 1).Select(axis => axis.Name));
+
     public bool IsVolume => DepthAxis >= 0;
 
     public int Depth => IsVolume ? Axes[DepthAxis].Length : 1;
@@ -52,6 +55,13 @@ internal sealed record PlaneStack(StackAxis[] Axes, bool SplitsDepth = false)
     {
         int faster = Product(DepthAxis + 1);
         return (frame / faster * Depth + z) * faster + frame % faster;
+    }
+
+    /// <summary>The inverse of <see cref="Plane"/>.</summary>
+    public (int Frame, int Z) Locate(int plane)
+    {
+        int faster = Product(DepthAxis + 1);
+        return (plane / faster / Depth * faster + plane % faster, plane / faster % Depth);
     }
 
     private int IndexOf(char name)

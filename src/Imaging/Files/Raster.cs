@@ -33,16 +33,17 @@ public sealed class Raster
     public SampleType SampleType => Info.SampleType;
 
     /// <summary>
-    /// The stored value that frames show as 1: the largest integer of the bit depth, such as 255 or 4095, or 1 for floats.
+    /// The value that frames show as 1: the largest integer of the bit depth, such as 255 or 4095; or 1 for floats, and for
+    /// NIfTI, FITS and HDF5 samples with a scale or an offset, which frames show applied.
     /// </summary>
-    public double FullScale => Info.Scale.White;
+    public double FullScale => Info.Scale.FullScale;
 
     /// <summary>Whether each pixel also stores alpha, which frames leave out and nothing changes.</summary>
     public bool HasAlpha => Info.HasAlpha;
 
     /// <summary>
     /// The size of a pixel along each axis of <see cref="Shape"/>, slowest first, as a multiple of the smallest. It is null
-    /// unless ImageJ or OME metadata gives it.
+    /// unless the file gives it.
     /// </summary>
     public IReadOnlyList<double>? Spacing => Info.Spacing;
 
@@ -79,7 +80,8 @@ public sealed class Raster
 
     /// <summary>
     /// A frame's samples divided by <see cref="FullScale"/>, with channels last and without alpha. Fully transparent pixels
-    /// take the colour of the nearest visible one, so that what they hide cannot leak.
+    /// take the colour of the nearest visible one, so that what they hide cannot leak. Missing samples continue their known
+    /// neighbours: see <see cref="ReadOptions.ShowMissing"/>.
     /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="frame">The frame, from 0.</param>
@@ -98,17 +100,16 @@ public sealed class Raster
     {
         CheckFrame(frame);
         CheckLength(samples.Length, Shape, nameof(samples));
-        if (HasAlpha)
+        DecodeFrame(frame, samples);
+        if (Info.HidesMissing)
         {
-            Transparency.CopyFrame(this, frame, samples);
-            return;
+            MissingSamples.Bridge(samples, Shape, MissingSamples.Known<T>(samples));
         }
-        DecodeRows(frame, 0, FrameRows, samples);
     }
 
     /// <summary>
     /// Stores a frame: the inverse of <see cref="GetFrame{T}(int)"/>, rounded and saturated. Alpha, the colour of fully
-    /// transparent pixels, and every sample whose value has not changed stay as they are, bit for bit, in either precision.
+    /// transparent pixels, missing samples, and every sample whose value has not changed stay as they are, bit for bit.
     /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="frame">The frame, from 0.</param>
@@ -123,10 +124,11 @@ public sealed class Raster
 
     /// <summary>
     /// A copy in another type, with the same alpha and metadata. <see cref="FullScale"/> maps to the new full scale, so 255
-    /// becomes 65535 or 1.0, and values out of range saturate. For a result in another type, set the frames of such a copy.
+    /// becomes 65535 or 1.0, and values out of range saturate. NIfTI and FITS samples, and others with a declared scale, keep
+    /// their values instead. For a result in another type, set the frames of such a copy.
     /// </summary>
     /// <param name="sampleType">The copy's stored type.</param>
-    public Raster ConvertTo(SampleType sampleType) => RasterConversion.Convert(this, Info.As(Checked(sampleType)), out _);
+    public Raster ConvertTo(SampleType sampleType) => RasterConversion.Convert(this, Info.As(Checked(sampleType)));
 
     /// <summary>
     /// A raster of zeros for a result of another shape, such as a reconstruction. It has as many frames and the same colour
@@ -137,7 +139,18 @@ public sealed class Raster
     public Raster WithShape(Shape shape, SampleType? sampleType = null) =>
         new(Describe(shape, sampleType ?? SampleType, Frames) with { Metadata = Info.MetadataFor(shape) });
 
-    /// <summary>Part of <see cref="CopyFrame"/>, for a raster without alpha. The samples start at the top row.</summary>
+    /// <summary>A frame with NaN for its missing samples.</summary>
+    internal void DecodeFrame<T>(int frame, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (HasAlpha)
+        {
+            Transparency.CopyFrame(this, frame, samples);
+            return;
+        }
+        DecodeRows(frame, 0, FrameRows, samples);
+    }
+
+    /// <summary>Part of <see cref="DecodeFrame"/>, for a raster without alpha. The samples start at the top row.</summary>
     internal void DecodeRows<T>(int frame, int top, int rows, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
         for (int row = 0; row < rows; row++)
@@ -153,9 +166,37 @@ public sealed class Raster
         int saturated = 0;
         for (int row = 0; row < rows; row++)
         {
-            saturated += Info.Scale.Encode(samples.Slice(row * RowLength, RowLength), FrameRow(frame, top + row), update: true);
+            saturated += EncodeRow(samples.Slice(row * RowLength, RowLength), FrameRow(frame, top + row));
         }
         return saturated;
+    }
+
+    /// <summary>Updates a stored row, alpha included.</summary>
+    internal int EncodeRow<T>(ReadOnlySpan<T> samples, Span<byte> stored) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (Info.HidesMissing)
+        {
+            T[] before = new T[samples.Length], after = samples.ToArray();
+            Info.Scale.Decode(stored, before.AsSpan());
+            MissingSamples.Restore<T>(before, after);
+            samples = after;
+        }
+        return Info.Scale.Encode(samples, stored, update: true);
+    }
+
+    /// <summary>The same samples, with <see cref="RasterInfo.HasMissing"/> found out.</summary>
+    internal Raster Surveyed()
+    {
+        double[] line = Info.Scale.NoData is null ? [] : new double[Info.Width * Info.SamplesPerPixel];
+        for (long row = 0; line.Length > 0 && row < Info.Rows; row++)
+        {
+            Info.Scale.Decode(Row(row), line.AsSpan());
+            if (MissingSamples.Any<double>(line))
+            {
+                return With(Info with { HasMissing = true });
+            }
+        }
+        return this;
     }
 
     /// <summary>Keeps the samples in place until the handle is freed.</summary>

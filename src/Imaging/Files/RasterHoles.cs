@@ -1,6 +1,6 @@
 namespace GpuAdmm.Imaging;
 
-/// <summary>Treats a raster's fully transparent pixels as holes to inpaint.</summary>
+/// <summary>Finds what a raster lacks: fully transparent pixels, and missing samples.</summary>
 public static class RasterHoles
 {
     /// <summary>True for each pixel of a frame that is fully transparent; all false without alpha.</summary>
@@ -23,6 +23,30 @@ public static class RasterHoles
             }
         }
         return holes;
+    }
+
+    /// <summary>
+    /// True for each sample of a frame that the file marks as missing, by a nodata value or by NaN where the format uses it so.
+    /// </summary>
+    /// <param name="raster">The raster.</param>
+    /// <param name="frame">The frame, from 0.</param>
+    public static bool[] FindMissing(this Raster raster, int frame = 0)
+    {
+        ArgumentNullException.ThrowIfNull(raster);
+        ArgumentOutOfRangeException.ThrowIfNegative(frame);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(frame, raster.Frames);
+        RasterInfo info = raster.Info;
+        var missing = new bool[raster.Shape.Length];
+        var line = new double[info.Width * info.SamplesPerPixel];
+        for (int row = 0; info.Scale.NoData is not null && row < raster.FrameRows; row++)
+        {
+            info.Scale.Decode(raster.FrameRow(frame, row), line.AsSpan());
+            for (int i = 0; i < raster.RowLength; i++)
+            {
+                missing[row * raster.RowLength + i] = double.IsNaN(line[info.HasAlpha ? i + i / info.Channels : i]);
+            }
+        }
+        return missing;
     }
 
     /// <summary>Makes every fully transparent pixel opaque, so that <see cref="Raster.SetFrame"/> can fill it.</summary>

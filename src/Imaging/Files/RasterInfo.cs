@@ -25,6 +25,21 @@ internal sealed record RasterInfo(int Height, int Width, int Channels, SampleSca
 
     public Metadata Metadata { get; init; } = new();
 
+    /// <summary>Whether some sample is known to be missing. A header alone cannot tell.</summary>
+    public bool HasMissing { get; init; }
+
+    /// <inheritdoc cref="ReadOptions.ShowMissing"/>
+    public bool ShowsMissing { get; init; }
+
+    /// <summary>Whether the type was asked for, so that no other may be written.</summary>
+    public bool IsTypeChosen { get; init; }
+
+    /// <summary>Whether the output's name asks for compression.</summary>
+    public bool IsCompressed { get; init; }
+
+    /// <summary>Whether frames bridge missing samples, and leave them as they are when stored.</summary>
+    public bool HidesMissing => HasMissing && !ShowsMissing;
+
     public SampleType SampleType => Scale.Type;
 
     public bool NeedsDoublePrecision => SampleType != SampleType.Float32 && Scale.Bits > 24;
@@ -76,10 +91,35 @@ internal sealed record RasterInfo(int Height, int Width, int Channels, SampleSca
         };
     }
 
+    /// <summary>Hands over the stored samples of a block in contiguous runs, each with its offset in the whole.</summary>
+    public void Scatter(int frame, Block box, ReadOnlySpan<byte> stored, Action<long, ReadOnlySpan<byte>> place)
+    {
+        int rows = box.Width == Width ? box.Height : 1, length = rows * box.Width * PixelBytes;
+        for (int z = box.Z; z < box.Z + box.Depth; z++)
+        {
+            for (int y = box.Y; y < box.Y + box.Height; y += rows, stored = stored[length..])
+            {
+                place(((long)Stack.Plane(frame, z) * Height + y) * RowBytes + box.X * PixelBytes, stored[..length]);
+            }
+        }
+    }
+
     /// <summary>What still holds of the metadata for a result of another shape.</summary>
     public Metadata MetadataFor(Shape shape) =>
         new() { Icc = shape.Channels == Channels ? Metadata.Icc : null, Source = Metadata.Source };
 
-    /// <summary>The same raster over the whole range of another type.</summary>
-    public RasterInfo As(SampleType type) => this with { Scale = new SampleScale(type) };
+    /// <inheritdoc cref="SampleScale.As"/>
+    public RasterInfo As(SampleType type) => this with { Scale = Scale.As(type, HasMissing) };
+
+    /// <summary>Whether asking for a type changes anything, as it does for a depth that only partly fills that type.</summary>
+    public bool Differs(SampleType? type) => type is { } asked && (asked != SampleType || Scale.IsPartial);
+
+    /// <summary>With what a job was told of its output: its type, and the spacing if the file has none.</summary>
+    public RasterInfo Told(SampleType? type, IReadOnlyList<double>? spacing) => this with
+    {
+        IsTypeChosen = type is not null,
+        Metadata = Metadata.Voxel is null && spacing is [.., double y, double x]
+            ? Metadata with { Voxel = new(spacing.Count > 2 ? spacing[0] : Math.Min(y, x), y, x) { IsGiven = true } }
+            : Metadata,
+    };
 }

@@ -13,20 +13,29 @@ internal sealed class RasterReader : IDisposable
     private readonly Stream stream;
     private readonly int threads;
     private Decoder? decoder;
+    private Spool? spool;
     private byte[] scratch = [];
 
-    private RasterReader(string path, Stream stream, ReadOptions options)
+    private RasterReader(string path, Stream stream, Decoder decoder, RasterInfo info, ReadOptions options)
     {
-        FileFormat format = FileFormat.Recognize(stream) ?? throw new InvalidDataException(stream.Length == 0
-            ? "the file is empty."
-            : "this is not a PNG, JPEG, TIFF, BMP, WebP, PGM/PPM or .npy file.");
-        (this.path, this.stream, threads, decoder) = (path, stream, options.Threads, format.Open(stream, options));
-        Info = decoder.Info with
+        (this.path, this.stream, threads, this.decoder) = (path, stream, options.Threads, decoder);
+        SampleScale scale = info.Scale.Marking(options.NoData);
+        if (options.NoData is { } mark && scale.NoData?.Equals(scale.Round(mark)) != true)
         {
-            Metadata = decoder.Info.Metadata with { Source = (format, Path.GetExtension(path).ToLowerInvariant()) },
-        };
+            throw new InvalidDataException(
+                FormattableString.Invariant($"its {info.SampleType.Name()} samples cannot hold the nodata value {mark}."));
+        }
+        // Programs find the holes of a TIFF by looking for NaN in its frames.
+        bool shows = options.ShowMissing ?? (info.Metadata.Source?.Format is TiffFormat && info.Scale.NoData is double.NaN);
+        Info = info with { Scale = scale, ShowsMissing = shows };
+        Choices = (info.Metadata.ChannelAxis is { } axis ? FormattableString.Invariant($" channelAxis={axis}") : "")
+            + (options.Dataset is null ? "" : $" dataset={options.Dataset}")
+            + (options.NoData is null ? "" : FormattableString.Invariant($" nodata={options.NoData}"));
         CheckClaim(options);
     }
+
+    /// <summary>The options that make another image of the same bytes, even where the shape is the same.</summary>
+    public string Choices { get; }
 
     /// <summary>The file as it is stored, which may not be upright.</summary>
     public RasterInfo Info { get; }
@@ -41,7 +50,7 @@ internal sealed class RasterReader : IDisposable
     public long LoadingBytes => Info.Bytes * (Info.Metadata.Orientation == 1 ? 1 : 2) + Decoder.WorkingBytes
         + (stream is PipeBuffer pipe ? Math.Max(pipe.Held, pipe.HasEnded ? 0 : Info.Bytes) : 0);
 
-    /// <summary>Whether <see cref="ReadBlock"/> works, as it does for .npy and TIFF.</summary>
+    /// <summary>Whether <see cref="ReadBlock"/> works.</summary>
     public bool CanReadBlocks => decoder is IBlockDecoder;
 
     private Decoder Decoder => decoder ?? throw new ObjectDisposedException(path);
@@ -49,15 +58,37 @@ internal sealed class RasterReader : IDisposable
     /// <summary>Asking a pipe for its length reads all of it.</summary>
     private bool KnowsLength => stream is not PipeBuffer { HasEnded: false };
 
-    public static RasterReader Open(string path, ReadOptions? options = null) =>
-        Open(path, OpenStream(path, options), options);
+    public static RasterReader Open(string path, ReadOptions? options = null)
+    {
+        if (options is not { Stack: true })
+        {
+            return Open(path, OpenStream(path, options), options);
+        }
+        try
+        {
+            var slices = new SliceDecoder(options.Slices ?? SliceList.Of([path]), options);
+            return new(path, Stream.Null, slices, slices.Info, options);
+        }
+        catch (Exception error) when (Explain(path, error) is { } explained)
+        {
+            throw explained;
+        }
+    }
 
     /// <summary>Takes over a seekable stream; <paramref name="path"/> serves only to name it.</summary>
     public static RasterReader Open(string path, Stream stream, ReadOptions? options = null)
     {
         try
         {
-            return new RasterReader(path, stream, options ?? new());
+            options ??= new();
+            FileFormat format = FileFormat.Recognize(stream, path) ?? throw ForeignFormats.Refusal(stream);
+            if (options.Dataset is not null && !format.Has(Holds.Datasets))
+            {
+                throw new InvalidDataException($"only HDF5 and FITS files have a dataset to choose, and this is {format.Name}.");
+            }
+            Decoder decoder = format.Open(stream, options);
+            Metadata metadata = decoder.Info.Metadata with { Source = (format, FileFormat.ExtensionOf(path)) };
+            return new(path, stream, decoder, decoder.Info with { Metadata = metadata }, options);
         }
         catch (Exception error)
         {
@@ -76,7 +107,8 @@ internal sealed class RasterReader : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw Directory.Exists(path) ? new ImageFileException(path, "this is a folder, not a file.") : Explain(path, error)!;
+            throw Directory.Exists(path) ? new ImageFileException(path, ForeignFormats.OfFolder(path) ?? "this is a folder, not a file.")
+                : Explain(path, error)!;
         }
     }
 
@@ -92,7 +124,7 @@ internal sealed class RasterReader : IDisposable
             }
             var raster = new Raster(Info);
             Decoder.Read(raster, cancellationToken);
-            return Orientation.Upright(raster, threads);
+            return Orientation.Upright(raster.Surveyed(), threads);
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
         {
@@ -122,7 +154,8 @@ internal sealed class RasterReader : IDisposable
     }
 
     /// <summary>
-    /// Reads a block of a frame as <see cref="Raster.GetFrame{T}(int)"/> would give it. The file must have no alpha.
+    /// Reads a block of a frame as <see cref="Raster.GetFrame{T}(int)"/> would give it, but with NaN for missing samples. The
+    /// file must have no alpha.
     /// </summary>
     public void ReadBlock<T>(int frame, Block block, Span<T> samples) where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -132,7 +165,7 @@ internal sealed class RasterReader : IDisposable
         }
         int bytes = checked(block.Depth * block.Height * block.Width * Info.PixelBytes);
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, bytes / Info.SampleType.Size(), nameof(samples));
-        if (SampleTypes.Find<T>() == Info.SampleType)
+        if (SampleTypes.Find<T>() == Info.SampleType && Info.Scale.IsPlain)
         {
             ReadStoredBlock(frame, block, System.Runtime.InteropServices.MemoryMarshal.AsBytes(samples));
             return;
@@ -154,7 +187,8 @@ internal sealed class RasterReader : IDisposable
             stored.Length, (long)block.Depth * block.Height * block.Width * Info.PixelBytes, nameof(stored));
         try
         {
-            (decoder as IBlockDecoder ?? throw new InvalidDataException("only TIFF and .npy files can be read in blocks."))
+            ((IBlockDecoder?)spool ?? decoder as IBlockDecoder
+                ?? throw new InvalidDataException($"{Info.Metadata.Source?.Format.Name} cannot be read in blocks."))
                 .Read(frame, block, stored);
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
@@ -165,8 +199,21 @@ internal sealed class RasterReader : IDisposable
         static bool Within(int start, int length, int extent) => start >= 0 && length > 0 && length <= extent - start;
     }
 
+    /// <summary>Unpacks a file that is slow to read out of order into a temporary one in a folder, and reads that from now on.</summary>
+    /// <exception cref="InsufficientMemoryException">A piece of the file needs more than the budget.</exception>
+    public void PrepareBlocks(string folder, long budget, CancellationToken cancellation)
+    {
+        if (spool is null && Decoder.Pieces is { } pieces)
+        {
+            spool = Decoder.WorkingBytes <= budget ? Spool.Fill(this, pieces, folder, cancellation)
+                : throw new InsufficientMemoryException(string.Create(CultureInfo.InvariantCulture,
+                    $"Unpacking one slice or chunk needs at least {(Decoder.WorkingBytes >> 20) + 1}MB, over the budget."));
+        }
+    }
+
     public void Dispose()
     {
+        spool?.Dispose();
         (decoder as IDisposable)?.Dispose();
         // Some decoders hold the whole file.
         decoder = null;
@@ -203,6 +250,7 @@ internal sealed class RasterReader : IDisposable
 
     private static ImageFileException? Explain(string path, Exception error) => error switch
     {
+        ImageFileException slice => slice,
         InvalidDataException => new(path, error.Message, error),
         EndOfStreamException => new(path, "the file is truncated.", error),
         FileNotFoundException or DirectoryNotFoundException => new(path, "there is no such file.", error),

@@ -18,8 +18,8 @@ public sealed record ReadOptions
     } = DefaultMaxPixels;
 
     /// <summary>
-    /// Whether the pages of a TIFF, or the first of three or four axes of a <c>.npy</c> array, are independent frames and not
-    /// the slices of a volume.
+    /// Whether pages or slices, or the first of three or four axes of an array, are independent frames and not the slices of a
+    /// volume. Arrays are what <c>.npy</c>, HDF5 and FITS files hold.
     /// </summary>
     public bool Frames { get; init; }
 
@@ -31,10 +31,37 @@ public sealed record ReadOptions
     public bool TimeAsAxis { get; init; }
 
     /// <summary>
-    /// The axis of a <c>.npy</c> array that holds channels, counted from the end if negative, as in scikit-image. Without it a
+    /// The axis of an array that holds channels, counted from the end if negative, as in scikit-image. Without it a
     /// three-dimensional array is a volume. Other formats name their own channels and ignore it.
     /// </summary>
     public int? ChannelAxis { get; init; }
+
+    /// <summary>
+    /// The image to read: its path in an HDF5 file, or its extension's name or number in a FITS file. Null takes the only image
+    /// of an HDF5 file, and the first of a FITS file. Other formats refuse it.
+    /// </summary>
+    public string? Dataset { get; init; }
+
+    /// <summary>
+    /// Whether the path is a folder, or a pattern with * and ?, whose pictures are the slices of one volume. They are taken in
+    /// natural order, so that z2 comes before z10.
+    /// </summary>
+    public bool Stack { get; init; }
+
+    /// <summary>The stored value, or NaN, that marks missing samples. Null takes what the file declares.</summary>
+    public double? NoData { get; init; }
+
+    /// <summary>
+    /// If true, frames show missing samples as NaN, and <see cref="Raster.SetFrame"/> can fill them. If false, frames continue
+    /// the known samples into the holes, and the holes stay missing. Null is false, except for a TIFF file's NaN.
+    /// </summary>
+    public bool? ShowMissing { get; init; }
+
+    /// <summary>The files of a <see cref="Stack"/>, if they have been listed already.</summary>
+    internal IReadOnlyList<string>? Slices { get; init; }
+
+    /// <summary>Whether the file is a mask, a kernel or the like, whose numbers matter and not their looks.</summary>
+    internal bool IsMeasurement { get; init; }
 
     /// <summary>The most threads that decode the file. The result does not depend on it.</summary>
     internal int Threads { get; init; } = 1;

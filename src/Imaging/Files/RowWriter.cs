@@ -3,9 +3,8 @@ using System.Numerics;
 namespace GpuAdmm.Imaging;
 
 /// <summary>
-/// Writes a .npy or TIFF file from its first row to its last, so that it never has to fit in memory. Rows come in the order of
-/// <see cref="PlaneStack.Plane"/>, any whole number at a time. The stream must be empty and seekable: see
-/// <see cref="AtomicFile"/>.
+/// Writes a file from its first row to its last, so that it never has to fit in memory. Rows come in the order of
+/// <see cref="PlaneAt"/>, any whole number at a time. The stream must be empty and seekable: see <see cref="AtomicFile"/>.
 /// </summary>
 internal abstract class RowWriter(RasterInfo info)
 {
@@ -17,11 +16,14 @@ internal abstract class RowWriter(RasterInfo info)
     protected long RowsWritten { get; private set; }
 
     /// <summary>Whether a plan's format can be written this way.</summary>
-    public static bool Supports(WritePlan plan) => plan.Format is IRowFormat;
+    public static bool Supports(WritePlan plan) => plan.Format is IRowFormat || plan.Folder is not null;
 
     /// <summary>Starts the file that a plan describes. TIFF is not compressed, and becomes BigTIFF when it must.</summary>
     public static RowWriter Create(Stream stream, WritePlan plan) =>
         (plan.Format as IRowFormat ?? throw plan.Refusal("a result that is written in blocks")).CreateWriter(stream, plan.Target);
+
+    /// <summary>The raster's plane that comes at a place in the file.</summary>
+    public virtual int PlaneAt(int place) => place;
 
     /// <summary>Appends rows of real samples, rounded and saturated, and returns how many were out of range.</summary>
     public long Write<T>(ReadOnlySpan<T> rows) where T : unmanaged, IFloatingPointIeee754<T>
@@ -65,7 +67,7 @@ internal abstract class RowWriter(RasterInfo info)
         for (long row = 0; row < Info.Rows; row++)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            WriteStored(raster.Row(row));
+            WriteStored(raster.Row((long)PlaneAt((int)(row / Info.Height)) * Info.Height + row % Info.Height));
         }
         Finish();
     }

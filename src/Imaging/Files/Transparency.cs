@@ -48,7 +48,7 @@ internal static class Transparency
                     }
                 }
             }
-            saturated += info.Scale.Encode<T>(line, stored, update: true);
+            saturated += raster.EncodeRow<T>(line, stored);
         }
         return saturated;
     }

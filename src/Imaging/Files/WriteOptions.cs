@@ -15,6 +15,12 @@ public sealed record WriteOptions
         }
     } = 95;
 
+    /// <summary>
+    /// If set, the path is a folder, which gets a file for each slice, with this extension. Slices that were read as a stack keep
+    /// their names, and if this is empty, their extensions too.
+    /// </summary>
+    public string? SliceExtension { get; init; }
+
     /// <summary>The most threads that encode the file. The result does not depend on it.</summary>
     internal int Threads { get; init; } = 1;
 }

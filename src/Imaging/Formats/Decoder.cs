@@ -8,6 +8,9 @@ internal abstract class Decoder
     /// <summary>The memory that <see cref="Read"/> needs besides the raster, where that is considerable.</summary>
     public virtual long WorkingBytes => 0;
 
+    /// <summary>For a block decoder that is slow out of order: blocks that cover the file, in the order that suits it.</summary>
+    public virtual IEnumerable<(int Frame, Block Box)>? Pieces => null;
+
     /// <summary>Checks that the file is long enough for its claim, once that is known to be within the limits.</summary>
     public abstract void CheckLength();
 

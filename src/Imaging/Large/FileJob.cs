@@ -29,9 +29,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
     private readonly BlockOptions means;
     private readonly CancellationToken cancellation;
     private readonly FrameStore<T> store;
-    private readonly WritePlan plan;
+    private readonly Func<RasterInfo, WritePlan> planFor;
     private readonly BlockDenoiser<T>[] frames;
-    private readonly bool changesType;
 
     // By frame: what was chosen before the blocks, since more than the frame's own weight depends on it.
     private readonly Dictionary<int, WeightChoice> choices = [];
@@ -41,33 +40,35 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         CancellationToken cancellation)
     {
         (this.output, work, means, this.cancellation) = (output, large.GetWorkFolder(output), large.Blocks, cancellation);
-        SampleType type = large.OutputType ?? reader.Info.SampleType;
-        changesType = type != reader.Info.SampleType;
-        RasterInfo Typed(RasterInfo info) => changesType ? info.As(type) : info;
+        var (type, given) = (large.OutputType, options.Spacing);
+        planFor = info => new(output, (info.Differs(type) ? info.As(type!.Value) : info).Told(type, given), large.Write);
 
-        WritePlan stored = new(output, Typed(reader.Info));
+        WritePlan stored = planFor(reader.Info);
         bool streams = RowWriter.Supports(stored) && FileJob.CanStream(reader);
-        AtomicFile.CheckWritable(output);
+        stored.CheckWritable();
+        long budget = means.Memory ?? MemoryNeed.DefaultBudget;
         if (!streams)
         {
-            long held = LoadedFrames<T>.Bytes(reader.Info, type), budget = means.Memory ?? MemoryNeed.DefaultBudget;
+            long held = LoadedFrames<T>.Bytes(reader.Info, type);
             // What is left for the blocks must be worth having.
             long least = Math.Max(reader.LoadingBytes, held + Math.Max(held / 4 + 1, stored.WorkingBytes));
             if (least > budget)
             {
                 throw new InsufficientMemoryException(
-                    "Only upright TIFF and .npy files without alpha are streamed. With this input and output the picture is held "
-                    + $"in memory, which needs at least {Disk.Size(least)}, and the budget is {Disk.Size(budget)}.");
+                    "Only upright TIFF, .npy, NIfTI, FITS and HDF5 files without alpha are streamed. With this input and output "
+                    + $"the picture is held in memory, which needs "
+                    + $"at least {Disk.Size(least)}, and the budget is {Disk.Size(budget)}.");
             }
             means = means with { Memory = means.Memory - held };
         }
+        else
+        {
+            reader.PrepareBlocks(Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(work)))!, budget, cancellation);
+        }
         store = streams
             ? new StreamedFrames<T>(reader) : new LoadedFrames<T>(reader.ReadAll(cancellation), type, large.Write ?? new());
-        plan = new(output, Typed(store.Info));
         options = options with { Spacing = options.Spacing ?? store.Info.Spacing };
-        // The same bytes are another image when another axis holds the channels, even if the shape is the same.
-        string identity = Fingerprint.Of(input)
-            + (store.Info.Metadata.Details is NpyDetails npy ? Invariant($" channelAxis={npy.ChannelAxis}") : "");
+        string identity = Fingerprint.Of(reader.Info.Metadata.Slices ?? [input]) + reader.Choices;
         DenoiseOptions OptionsOf(int frame)
         {
             int leader = large.SharesWeight ? store.Info.Stack.MiddleOfSeries(frame) : frame;
@@ -101,7 +102,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
 
     public BlockReport[] Complete(IProgress<SolveProgress>? progress)
     {
-        RequireSpace();
+        WritePlan plan = planFor(store.Survey());
+        RequireSpace(plan);
         var reports = new BlockReport[frames.Length];
         for (int index = 0; index < frames.Length; index++)
         {
@@ -113,11 +115,7 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
             // The first frame's lock keeps other processes out of the whole job.
             (index > 0 ? frames[index] : null)?.Dispose();
         }
-        if (WriteOutput() is > 0 and var saturated && changesType)
-        {
-            string type = plan.Target.SampleType.Name();
-            plan.Warnings.Add(Invariant($"{saturated} samples lay outside the range of {type}, and were clipped."));
-        }
+        WriteOutput(plan);
         Array.ForEach([.. frames.Reverse()], frame => frame.DeleteWorkFolder());
         means.Disk.Delete(work);
         reports[0] = reports[0] with { Warnings = [.. reports[0].Warnings, .. plan.Warnings] };
@@ -131,7 +129,7 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
     private FrameProgress? Part(IProgress<SolveProgress>? progress, int frame) =>
         progress is null ? null : new(progress, frame, frames.Length);
 
-    private void RequireSpace()
+    private void RequireSpace(WritePlan plan)
     {
         long blocks = frames.Sum(frame => frame.FindBytesLeft()), result = plan.Target.Bytes;
         if (File.Exists(Note))
@@ -150,16 +148,20 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         }
     }
 
-    private long WriteOutput()
+    private void WriteOutput(WritePlan plan)
     {
-        long saturated = 0;
         try
         {
+            if (plan.Folder is not null)
+            {
+                store.Write(null, plan, frames, cancellation);
+                return;
+            }
             AtomicFile.Write(output, stream =>
             {
                 var file = (FileStream)stream;
                 means.Disk.Publish(Note, note => note.Write(System.Text.Encoding.UTF8.GetBytes(file.Name)));
-                saturated = store.Write(stream, plan, frames, cancellation);
+                store.Write(stream, plan, frames, cancellation);
                 // The work is deleted next, so the output must outlast a power cut.
                 file.Flush(flushToDisk: true);
             }, cancellation);
@@ -173,7 +175,6 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         {
             means.Disk.Delete(Note);
         }
-        return saturated;
     }
 
     /// <summary>
@@ -190,13 +191,17 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         means.Disk.Delete(Note);
     }
 
-    private sealed class FrameSource(FrameStore<T> store, int index, string identity) : IBlockSource<T>
+    private sealed class FrameSource(FrameStore<T> store, int index, string identity) : IHoledSource<T>
     {
         public Shape Shape => store.Info.Shape;
 
         public string Identity => identity;
 
         public void Read(Block block, Span<T> samples) => store.Read(index, block, samples);
+
+        public bool MayHaveHoles => store.Info.Scale.NoData is not null;
+
+        public void ReadKnown(Block block, Span<T> samples) => store.ReadKnown(index, block, samples);
     }
 
     private sealed class FrameProgress(IProgress<SolveProgress> whole, int part, int parts) : IProgress<SolveProgress>

@@ -13,6 +13,11 @@ internal static class Fingerprint
 
     private const int Probes = 256, ProbeBytes = 1 << 16;
 
+    /// <summary>Of one file, or of the slices of a stack.</summary>
+    public static string Of(IReadOnlyList<string> paths) => paths is [var only] ? Of(only) : string.Create(
+        CultureInfo.InvariantCulture, $"files={paths.Count} sha256={Convert.ToHexStringLower(
+            SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(string.Join('\n', paths.Select(Of)))))}");
+
     public static string Of(string path)
     {
         using Stream stream = RasterReader.OpenStream(path);

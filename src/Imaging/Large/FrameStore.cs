@@ -1,105 +1,80 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace GpuAdmm.Imaging;
 
 /// <summary>Where the frames of a file come from, a block at a time, and where their results go.</summary>
 internal abstract class FrameStore<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // Holes are bridged in parts of a block, so that it takes little memory.
+    private const int PartSide = 512, PartSideInVolume = 64;
+
+    private readonly Dictionary<int, (double Sum, long Count)> known = [];
+    private T[] surroundings = [];
+
     /// <summary>The input, upright.</summary>
     public abstract RasterInfo Info { get; }
 
-    public abstract void Read(int frame, Block block, Span<T> samples);
+    /// <summary>Reads a block, with NaN for missing samples.</summary>
+    public abstract void ReadKnown(int frame, Block block, Span<T> samples);
 
-    /// <summary>Writes the output, and returns how many samples were out of its range.</summary>
-    public abstract long Write(Stream stream, WritePlan plan, BlockDenoiser<T>[] frames, CancellationToken cancellation);
-}
-
-/// <summary>From a TIFF or .npy file to another, with neither in memory.</summary>
-internal sealed class StreamedFrames<T>(RasterReader reader) : FrameStore<T> where T : unmanaged, IFloatingPointIeee754<T>
-{
-    private const int BandLength = 1 << 18;
-
-    public override RasterInfo Info => reader.Info;
-
-    // A reader keeps as many stored samples as it was ever asked for at once, so it is asked for bands.
-    public override void Read(int frame, Block block, Span<T> samples)
+    /// <summary>Reads a block as <see cref="Raster.GetFrame{T}(int)"/> gives it, with missing samples bridged.</summary>
+    public void Read(int frame, Block block, Span<T> samples)
     {
-        int rowLength = block.Width * Info.Channels, rows = Math.Max(BandLength / rowLength, 1);
-        for (int z = block.Z; z < block.Z + block.Depth; z++)
+        ReadKnown(frame, block, samples);
+        if (Info.Scale.NoData is null || !MissingSamples.Any<T>(samples))
         {
-            for (int y = block.Y, end = y + block.Height; y < end; y += rows)
+            return;
+        }
+        const int Reach = MissingSamples.Reach;
+        foreach (Block part in Parts(block))
+        {
+            Block around = Block.Of(Info.Shape).Intersect(new(
+                part.Z - Reach, part.Y - Reach, part.X - Reach, part.Depth + 2 * Reach, part.Height + 2 * Reach,
+                part.Width + 2 * Reach));
+            var frameKnown = Known(frame);
+            Span<T> bridged = Load(frame, around);
+            MissingSamples.Bridge(bridged, around.Within(Info.Shape), frameKnown);
+            part.Copy(bridged, around, samples, block, Info.Channels);
+        }
+    }
+
+    /// <summary><see cref="Info"/>, with <see cref="RasterInfo.HasMissing"/> found out.</summary>
+    public RasterInfo Survey() => Info with
+    {
+        HasMissing = Info.Scale.NoData is not null
+            && Enumerable.Range(0, Info.Frames).Any(frame => Known(frame).Count < Info.Shape.Length),
+    };
+
+    /// <summary>Writes the output, through a plan that has been made for the surveyed input.</summary>
+    /// <param name="output">A file's stream, or null for a folder of slices.</param>
+    /// <param name="plan">The plan, which gets the warnings.</param>
+    /// <param name="frames">The solved frames.</param>
+    /// <param name="cancellation">Stops the writing.</param>
+    public abstract void Write(Stream? output, WritePlan plan, BlockDenoiser<T>[] frames, CancellationToken cancellation);
+
+    protected Span<T> Load(int frame, Block box)
+    {
+        int length = checked((int)box.Pixels * Info.Channels);
+        surroundings = surroundings.Length < length ? new T[length] : surroundings;
+        ReadKnown(frame, box, surroundings.AsSpan(0, length));
+        return surroundings.AsSpan(0, length);
+    }
+
+    private IEnumerable<Block> Parts(Block block) => block.Cut(Info.Stack.Depth > 1
+        ? new(0, 0, 0, PartSideInVolume, PartSideInVolume, 2 * PartSideInVolume) : new(0, 0, 0, 1, PartSide, PartSide));
+
+    private (double Sum, long Count) Known(int frame)
+    {
+        if (!known.TryGetValue(frame, out var total))
+        {
+            int width = Math.Min(Info.Width, PartSide * PartSide);
+            foreach (Block band in Block.Of(Info.Shape).Cut(new(0, 0, 0, 1, PartSide * PartSide / width, width)))
             {
-                Block band = new(z, y, block.X, 1, Math.Min(rows, end - y), block.Width);
-                reader.ReadBlock(frame, band, samples[..(band.Height * rowLength)]);
-                samples = samples[(band.Height * rowLength)..];
+                var (sum, count) = MissingSamples.Known<T>(Load(frame, band));
+                total = (total.Sum + sum, total.Count + count);
             }
+            known[frame] = total;
         }
+        return total;
     }
-
-    public override long Write(Stream stream, WritePlan plan, BlockDenoiser<T>[] frames, CancellationToken cancellation)
-    {
-        // The slices of different frames can alternate in the file.
-        var planes = new (int Frame, int Z)[Info.Stack.Planes];
-        for (int i = 0; i < planes.Length; i++)
-        {
-            var (frame, z) = Math.DivRem(i, Info.Stack.Depth);
-            planes[Info.Stack.Plane(frame, z)] = (frame, z);
-        }
-        Rows target = new(RowWriter.Create(stream, plan));
-        foreach (var (frame, z) in planes)
-        {
-            frames[frame].WriteSlices(z, 1, target, cancellation);
-        }
-        target.Writer.Finish();
-        return target.Saturated;
-    }
-
-    private sealed class Rows(RowWriter writer) : IBlockTarget<T>
-    {
-        public RowWriter Writer => writer;
-
-        public long Saturated { get; private set; }
-
-        public void Write(Block block, ReadOnlySpan<T> samples) => Saturated += writer.Write(samples);
-    }
-}
-
-/// <summary>A file that cannot be streamed. Its samples are held, which takes far less than a solver's working memory.</summary>
-internal sealed class LoadedFrames<T>(Raster raster, SampleType type, WriteOptions options) : FrameStore<T>, IBlockTarget<T>
-    where T : unmanaged, IFloatingPointIeee754<T>
-{
-    private readonly T[] current = new T[raster.Shape.Length];
-    private int currentFrame = -1;
-
-    public override RasterInfo Info => raster.Info;
-
-    /// <summary>The input, a frame of real samples, and the output if its type is another.</summary>
-    public static long Bytes(RasterInfo info, SampleType type) => info.Bytes
-        + info.Shape.Length * Unsafe.SizeOf<T>() + (type == info.SampleType ? 0 : info.As(type).Bytes);
-
-    public override void Read(int frame, Block block, Span<T> samples)
-    {
-        if (frame != currentFrame)
-        {
-            raster.CopyFrame(currentFrame = frame, current.AsSpan());
-        }
-        block.Copy(current, Block.Of(raster.Shape), samples, block, Info.Channels);
-    }
-
-    public override long Write(Stream stream, WritePlan plan, BlockDenoiser<T>[] frames, CancellationToken cancellation)
-    {
-        Raster result = type == raster.SampleType ? raster : raster.ConvertTo(type);
-        long saturated = 0;
-        for (int frame = 0; frame < frames.Length; frame++)
-        {
-            frames[frame].WriteResult(this, cancellation);
-            saturated += result.SetFrame<T>(frame, current);
-        }
-        plan.Format.Write(stream, plan.Apply(result), options, cancellation);
-        return saturated;
-    }
-
-    void IBlockTarget<T>.Write(Block block, ReadOnlySpan<T> samples) =>
-        block.Copy(samples, block, current, Block.Of(raster.Shape), Info.Channels);
 }

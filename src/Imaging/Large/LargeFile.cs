@@ -4,8 +4,8 @@ using GpuAdmm.Solvers;
 namespace GpuAdmm.Imaging;
 
 /// <summary>
-/// A file that is denoised in blocks, by a <see cref="BlockDenoiser{T}"/> for each frame. TIFF and <c>.npy</c> are streamed; any
-/// other file is held in memory, and only its solve is split. After a kill, the same call goes on from the finished blocks.
+/// A file that is denoised in blocks, by a <see cref="BlockDenoiser{T}"/> for each frame. TIFF, <c>.npy</c>, NIfTI, FITS,
+/// HDF5 and stacks of slices are streamed; any other file is held in memory, and only its solve is split. After a kill, the same call goes on from the finished blocks.
 /// </summary>
 public sealed class LargeFile : IDisposable
 {
@@ -23,13 +23,13 @@ public sealed class LargeFile : IDisposable
     /// <summary>Whether the samples have more digits than single precision.</summary>
     public bool NeedsDoublePrecision => reader.Info.NeedsDoublePrecision;
 
-    /// <summary>Whether it can be read a block at a time: an upright TIFF or a <c>.npy</c> file, without alpha.</summary>
+    /// <summary>Whether it can be read a block at a time: an upright file of a format that is streamed, without alpha.</summary>
     public bool CanStream => FileJob.CanStream(reader);
 
     internal RasterReader Reader => reader;
 
     /// <summary>Reads the header.</summary>
-    /// <param name="path">The file.</param>
+    /// <param name="path">The file; or with <see cref="ReadOptions.Stack"/>, a folder or a pattern.</param>
     /// <param name="options">How to read the axes, and the size limit. Null sets no limit.</param>
     /// <exception cref="ImageFileException">The file is missing, unreadable, damaged or unsupported.</exception>
     public static LargeFile Open(string path, ReadOptions? options = null) =>

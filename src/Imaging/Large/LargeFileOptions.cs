@@ -20,5 +20,5 @@ public sealed record LargeFileOptions
 
     /// <summary>The work folder of the job that writes an output.</summary>
     /// <param name="output">The output's path.</param>
-    public string GetWorkFolder(string output) => WorkFolder ?? output + ".work";
+    public string GetWorkFolder(string output) => WorkFolder ?? Path.TrimEndingDirectorySeparator(output) + ".work";
 }

@@ -82,14 +82,16 @@ internal sealed class BlockJob<T>(
     private SweepRecord? Resume()
     {
         int[] sweeps = folder.ListSweeps();
-        var record = sweeps.Select(folder.ReadRecord).OfType<SweepRecord>().FirstOrDefault(one => FilesOf(one.Sweep).IsWhole);
+        var record = sweeps.Select(folder.ReadRecord).OfType<SweepRecord>().FirstOrDefault(one => FilesOf(one.Sweep).IsWhole)
+            // With no sweep before it to go back to, the blocks that a certified one has lost are solved again.
+            ?? sweeps.Where(sweep => sweep > 0).Select(folder.ReadRecord).OfType<SweepRecord>().LastOrDefault();
         int last = record?.Sweep ?? -1;
         Array.ForEach([.. sweeps.Where(sweep => sweep != last && sweep != last + 1)], folder.DeleteSweep);
-        if (record?.Judge(problem.Options) is null)
+        if (record is null)
         {
-            return record;
+            return null;
         }
-        // A result is never handed out on the word of an earlier run: the files may have suffered since.
+        // Nothing is handed out or built on by the word of an earlier run: the files may have suffered since.
         var (objective, gap) = Certify(FilesOf(last));
         return record with { Objective = objective, Gap = gap };
     }
@@ -108,17 +110,41 @@ internal sealed class BlockJob<T>(
         folder.Tidy(files.Sweep);
     }
 
+    /// <summary>The whole image's terms. Damaged blocks are solved again first, as those of the first sweep are.</summary>
     private (double Objective, double Gap) Certify(SweepFiles<T> files)
     {
+        var (sums, damaged) = Measure(files);
+        if (damaged.Length == 0)
+        {
+            return sums;
+        }
+        foreach (string path in damaged.Select(files.PathOf))
+        {
+            crew.Warnings.Add($"{Path.GetRelativePath(folder.Root, path)} in the work folder was damaged, and is solved again.");
+            folder.Disk.Delete(path);
+        }
+        Sweep(files, damaged, null, device => new WindowSolver<T>(problem, manifest, files, device));
+        (sums, damaged) = Measure(files);
+        return damaged.Length == 0 ? sums : throw folder.Damaged(files.PathOf(damaged[0]));
+    }
+
+    private ((double Objective, double Gap) Sums, int[] Damaged) Measure(SweepFiles<T> files)
+    {
         using var certifier = new Certifier<T>(problem, manifest, means.Devices.Min(device => device.Threads));
-        var (objective, gap) = (0.0, 0.0);
+        var (objective, gap, isWhole) = (0.0, 0.0, files.IsWhole);
         for (int index = 0; index < files.Partition.Count; index++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var part = certifier.Measure(files, files.Partition[index]) ?? throw folder.Damaged(files.PathOf(index));
+            if ((isWhole ? certifier.Measure(files, files.Partition[index]) : null) is not { } part)
+            {
+                // The fault may lie in a neighbour, whose edge this block has read.
+                int[] damaged = [.. files.Share(0, 1).Where(
+                    one => files.Find(one) is null || certifier.Measure(files, files.Partition[one], alone: true) is null)];
+                return (default, damaged.Length > 0 ? damaged : [index]);
+            }
             (objective, gap) = (objective + part.Objective, gap + part.Gap);
         }
-        return (objective, gap);
+        return ((objective, gap), []);
     }
 
     /// <summary>Before the first certificate, all that is known is that of p = 0, whose gap is the whole objective.</summary>

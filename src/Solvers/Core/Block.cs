@@ -43,6 +43,21 @@ public readonly record struct Block(int Z, int Y, int X, int Depth, int Height, 
         return common;
     }
 
+    /// <summary>Cuts the box into parts of at most another's extents, in the order of its samples.</summary>
+    internal IEnumerable<Block> Cut(Block size)
+    {
+        for (long z = Z; z < End(Axis.Z); z += size.Depth)
+        {
+            for (long y = Y; y < End(Axis.Y); y += size.Height)
+            {
+                for (long x = X; x < End(Axis.X); x += size.Width)
+                {
+                    yield return Intersect(size with { Z = (int)z, Y = (int)y, X = (int)x });
+                }
+            }
+        }
+    }
+
     /// <summary>Where a pixel, given in the image's coordinates, lies in a dense copy of this box.</summary>
     internal int IndexOf(int z, int y, int x) => ((z - Z) * Height + y - Y) * Width + x - X;
 

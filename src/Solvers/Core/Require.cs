@@ -65,7 +65,8 @@ internal static class Require
             if (!T.IsFinite(samples[i]))
             {
                 string what = T.IsNaN(samples[i]) ? "NaN" : "infinite";
-                throw new ArgumentException($"Sample {i} of the {name} is {what}; every sample must be finite.", name);
+                throw new ArgumentException($"Sample {i} of the {name} is {what}; every sample must be finite."
+                    + (what == "NaN" && name == "input" ? " Inpainting takes missing samples." : ""), name);
             }
         }
     }

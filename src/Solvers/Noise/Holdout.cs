@@ -105,10 +105,12 @@ internal sealed class Holdout
     private void Split(Mosaic mosaic, VarianceLine line, float scale, Span<float> noisier, Span<float> held)
     {
         Span<float> samples = mosaic.Samples, draws = result.Span;
-        for (int i = 0; i < samples.Length; i++)
+        for (int i = 0, back = Shape.Channels; i < samples.Length; i++)
         {
             float f = samples[i], b = mosaic.IsClipped(f) ? 0 : scale * draws[i] * MathF.Sqrt((float)line.At(f));
             (noisier[i], held[i]) = (f + Alpha * b, f - 1 / Alpha * b);
+            // A missing sample repeats its neighbour, and is not judged.
+            noisier[i] = !float.IsNaN(f) ? noisier[i] : i < back ? 0 : noisier[i - back];
         }
     }
 
@@ -119,7 +121,7 @@ internal sealed class Holdout
         double error = 0, pairing = 0;
         for (int i = 0; i < u.Length; i++)
         {
-            double miss = u[i] - held[i];
+            double miss = float.IsNaN(held[i]) ? 0 : u[i] - held[i];
             (error, pairing) = (error + miss * miss, pairing + (double)u[i] * (noisier[i] - u[i]));
         }
         Roughness = pairing / u.Length;

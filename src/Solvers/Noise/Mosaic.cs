@@ -60,6 +60,10 @@ internal sealed class Mosaic
     /// <summary>Gives its memory back, after which its samples must not be read.</summary>
     public void Release() => memory.Return();
 
+    /// <summary>The known samples of each channel in turn.</summary>
+    public float[] KnownByChannel() => [.. Samples.ToArray().Index().Where(sample => !float.IsNaN(sample.Item))
+        .OrderBy(sample => sample.Index % Shape.Channels).Select(sample => sample.Item)];
+
     /// <summary>The distance between neighbours along an axis, in samples.</summary>
     public int Stride(Axis axis) => Shape.Channels * Patches.Mosaic.Stride(axis);
 

@@ -28,7 +28,7 @@ internal sealed class NoiseSurvey
         double? gain = options.Gain / mosaic.Unit, offset = (options.Offset - mosaic.Origin) / mosaic.Unit;
         if (Census.Usable.Length == 0 || mosaic.Shape.Pixels == 1 || !(mosaic.Most > mosaic.Least))
         {
-            doubt = mosaic.Quantum > 0 ? "no noise was found" : null;
+            doubt = mosaic.Least > mosaic.Most ? "no known sample was found" : mosaic.Quantum > 0 ? "no noise was found" : null;
             var known = Line = gain is { } slope && offset is { } dark ? VarianceLine.Through(dark, slope) : default;
             Sigma = Math.Sqrt(mosaic.Average((here, _) => known.At(here)));
             return;
@@ -81,6 +81,9 @@ internal sealed class NoiseSurvey
     public Mosaic Mosaic { get; }
 
     public BlockCensus Census { get; }
+
+    /// <summary>Whether so few blocks are free of holes that the known samples are better measured as one signal.</summary>
+    public bool IsRiddled => Census.CompleteShare < 0.2;
 
     public Stratum[] Strata { get; } = [];
 

@@ -7,11 +7,14 @@ namespace GpuAdmm.Tests;
 public class LibraryLoadingTests
 {
     [Theory]
-    [InlineData(".png", false)]
-    [InlineData(".npy", false)]
-    [InlineData(".tif", false)]
-    [InlineData(".bmp", true)]
-    public void CodecLibrariesLoadOnlyForTheFilesThatNeedThem(string extension, bool needed)
+    [InlineData(".png", "")]
+    [InlineData(".npy", "")]
+    [InlineData(".tif", "")]
+    [InlineData(".nii.gz", "")]
+    [InlineData(".fits", "")]
+    [InlineData(".bmp", "SixLabors.ImageSharp")]
+    [InlineData(".h5", "PureHDF")]
+    public void CodecLibrariesLoadOnlyForTheFilesThatNeedThem(string extension, string needed)
     {
         using var folder = new TemporaryFolder();
         string path = folder["a" + extension];
@@ -21,7 +24,8 @@ public class LibraryLoadingTests
         Type fresh = context.LoadFromAssemblyPath(typeof(ImageFile).Assembly.Location).GetType(typeof(ImageFile).FullName);
         object raster = fresh.GetMethod(nameof(ImageFile.Read)).Invoke(null, [path, null, CancellationToken.None]);
         fresh.GetMethod(nameof(ImageFile.Write)).Invoke(null, [path, raster, null, CancellationToken.None]);
-        Assert.Equal(needed, context.Requested.Any(name => name is "SixLabors.ImageSharp" or "BitMiracle.LibTiff.NET"));
+        Assert.Equal(needed, string.Concat(
+            context.Requested.Intersect(["SixLabors.ImageSharp", "BitMiracle.LibTiff.NET", "PureHDF", "ZstdSharp"])));
     }
 
     /// <summary>Holds a second copy of the library, and notes what that copy asks for.</summary>

@@ -83,8 +83,9 @@ public class HostileFilesTests
         Assert.Equal([4.0, 1, 1], raster.Spacing);
         string written = Encoding.UTF8.GetString(raster.ConvertTo(SampleType.Float32).Encode(".tif"));
         Assert.Contains("Type=\"float\"", written);
-        Assert.Contains("other.tif", written);
-        Assert.DoesNotContain("this.tif", written);
+        Assert.DoesNotContain(".tif", written);
+        Assert.Contains("SizeZ=\"2\" SizeC=\"2\" SizeT=\"1\"", written);
+        Assert.Equal(raster.Spacing, Rasters.Decode(raster.Encode(".tif")).Spacing);
     }
 
     [Fact]

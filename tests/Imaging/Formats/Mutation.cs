@@ -6,20 +6,23 @@ namespace GpuAdmm.Tests;
 /// <summary>Damages a file in seeded ways. Whatever can still be read must also pass through frames and be written.</summary>
 internal static class Mutation
 {
+    /// <summary>For files that take a millisecond or so each. A longer search sets GPU_ADMM_MUTATIONS.</summary>
+    public static int Count { get; } = int.TryParse(Environment.GetEnvironmentVariable("GPU_ADMM_MUTATIONS"), out int count) ? count : 300;
+
     /// <summary>Returns how many of the damaged files were refused.</summary>
     public static int Run(byte[] original, string extension, int count, ReadOptions options = null)
     {
         int refused = 0;
         for (int seed = 0; seed < count; seed++)
         {
-            byte[] file = Mutate(original, new Random(original.Length * count + seed));
+            byte[] file = Mutate(original, new Random(unchecked(original.Length * count + seed)));
             Exception error = Record.Exception(() =>
             {
                 Raster raster = Rasters.Decode(
                     extension == ".png" ? MendChecksums(file) : file, (options ?? new()) with { MaxPixels = 1 << 16 });
                 raster.SetFrame<double>(raster.Frames - 1, raster.GetFrame<double>(raster.Frames - 1));
                 Assert.All(raster.Spacing ?? [], size => Assert.True(size >= 1 && double.IsFinite(size)));
-                raster.Encode(seed % 4 == 0 ? ".png" : seed % 4 == 1 ? ".npy" : ".tif");
+                raster.Encode(seed % 4 == 0 ? ".png" : seed % 4 == 1 ? ".npy" : seed % 4 == 2 ? ".tif" : extension);
             });
             Assert.True(error is null or ImageFileException, $"Seed {seed}: {error}");
             Assert.DoesNotContain(error?.Message ?? "", char.IsControl);
@@ -50,7 +53,7 @@ internal static class Mutation
         for (int edits = 1 + random.Next(3); edits > 0; edits--)
         {
             // Headers and directories lie near the ends.
-            int near = random.Next(Math.Min(file.Length, 400));
+            int near = random.Next(Math.Min(file.Length, random.Next(2) == 0 ? 400 : 4000));
             int at = random.Next(3) switch { 0 => near, 1 => file.Length - 1 - near, _ => random.Next(file.Length) };
             Span<byte> rest = file.AsSpan(at, Math.Min(4, file.Length - at));
             switch (random.Next(6))

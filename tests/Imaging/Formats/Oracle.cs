@@ -2,20 +2,22 @@ using System.Diagnostics;
 
 namespace GpuAdmm.Tests;
 
-/// <summary>Runs oracle.py, which sees files through NumPy, tifffile, Pillow and ImageMagick.</summary>
+/// <summary>Runs oracle.py and science.py, which see files through other people's libraries.</summary>
 internal static class Oracle
 {
     private const string Python = "/usr/bin/python3";
     private const int MissingProgram = 77;
 
     /// <summary>What the script printed, or null if a program that it needs is not installed.</summary>
-    public static string TryRun(params string[] arguments)
+    public static string TryRun(params string[] arguments) => TryScript("oracle.py", arguments);
+
+    public static string TryScript(string script, params string[] arguments)
     {
         if (!new[] { Python, "convert", "tiffcp" }.All(OutsideTool.Works))
         {
             return null;
         }
-        var start = new ProcessStartInfo(Python, [Path.Combine(Paths.Root, "tests/Imaging/Formats/oracle.py"), .. arguments])
+        var start = new ProcessStartInfo(Python, [Path.Combine(Paths.Root, "tests/Imaging/Formats", script), .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
@@ -30,7 +32,7 @@ internal static class Oracle
     }
 
     public static void SkipIfMissing(object result) =>
-        Assert.SkipWhen(result is null, "Needs python3 with NumPy, tifffile and Pillow, ImageMagick, and libtiff's tools.");
+        Assert.SkipWhen(result is null, "Needs the Python modules and the programs that .ci/run installs.");
 
     public static void AssertPrints(string expected, params string[] arguments)
     {

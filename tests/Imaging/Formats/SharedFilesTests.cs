@@ -18,7 +18,7 @@ public class SharedFilesTests
             string name = Path.GetFileName(file);
             Assert.DoesNotContain(
                 ImageFile.Write(folder[name + (name.Contains(".tif") ? ".tif" : ".png")], raster),
-                warning => !warning.Contains("IPTC"));
+                warning => !warning.Contains("IPTC") && !warning.Contains("layers"));
             ImageFile.Write(folder[name + ".npy"], raster);
         }
         Oracle.AssertPrints("", "shared", Paths.Shared(), folder.Root);

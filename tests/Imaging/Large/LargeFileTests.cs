@@ -164,7 +164,7 @@ public sealed class LargeFileTests : BlockTest
         var error = Assert.Throws<InsufficientMemoryException>(
             () => file.Denoise<float>(Folder["out.png"], Options, new() { Blocks = Means(memory: 10_000) }));
 
-        Assert.Matches("TIFF and .npy.*needs at least 16KB", error.Message);
+        Assert.Matches("TIFF, .npy.*needs at least 16KB", error.Message);
     }
 
     /// <summary>

@@ -57,26 +57,23 @@ public sealed class ResumeTests : BlockTest
     }
 
     [Theory]
-    [InlineData(48, 5f, "")]
-    [InlineData(48, float.NaN, "is damaged")]
-    [InlineData(-4, 5f, "is damaged")]
-    public void AStoredResultIsCertifiedAgainBeforeItIsHandedOut(int offset, float value, string refusal)
+    [InlineData(0, 48, 5f, false)]
+    [InlineData(0, 48, float.NaN, true)]
+    [InlineData(0, -4, 5f, true)]
+    [InlineData(1, 48, float.NaN, true)]
+    [InlineData(1, 0, 5f, true)]
+    public void AStoredResultIsCertifiedAgainAndADamagedBlockIsSolvedAgain(int index, int offset, float value, bool isNamed)
     {
-        int sweeps = Resume(Work).Report.Sweeps;
-        string block = Directory.GetFiles(Work, "block-000000.bin", SearchOption.AllDirectories).Single();
+        var (before, expected) = Resume(Work);
+        string block = Directory.GetFiles(Work, $"block-00000{index}.bin", SearchOption.AllDirectories).Single();
         byte[] bytes = File.ReadAllBytes(block);
         BitConverter.GetBytes(value).CopyTo(bytes, offset < 0 ? bytes.Length + offset : offset);
         File.WriteAllBytes(block, bytes);
 
-        if (refusal == "")
-        {
-            var (report, _) = Resume(Work);
-            Assert.True(report.Sweeps > sweeps && report.Result.Status == Status.Converged);
-        }
-        else
-        {
-            Assert.Contains(refusal, Assert.Throws<WorkFolderException>(() => Resume(Work)).Message);
-        }
+        var (report, result) = Resume(Work);
+        Assert.True(report.Sweeps >= before.Sweeps && report.Result.Status == Status.Converged);
+        Assert.Equal(isNamed ? [Path.GetRelativePath(Work, block)] : [], report.Warnings.Select(warning => warning.Split(' ')[0]));
+        Assert.All(expected.Zip(result), pair => Assert.Equal(pair.First, pair.Second, 0.02));
     }
 
     [Fact]

@@ -20,7 +20,7 @@ internal sealed class JpegDecoder : Decoder
 
     public JpegDecoder(byte[] file, int threads = 1)
     {
-        (this.file, this.threads, segments) = (file, threads, JpegSegment.ReadAll(file));
+        (this.file, this.threads, segments) = (file, threads, JpegSegment.ReadAll(file, out ReadOnlyMemory<byte> trailer));
         if (segments.FindAll(segment => segment.IsStartOfFrame) is not [{ Data.Length: >= 6 } frame]
             || segments.FindAll(segment => segment.Marker == JpegSegment.StartOfScan).Count is 0 or > MaxScans)
         {
@@ -41,7 +41,7 @@ internal sealed class JpegDecoder : Decoder
             ? header[6..].ToArray()
             : throw JpegSegment.Damaged("its header is malformed");
         int height = BinaryPrimitives.ReadUInt16BigEndian(header[1..]), width = BinaryPrimitives.ReadUInt16BigEndian(header[3..]);
-        Info = new(height, width, header[5], new(SampleType.UInt8)) { Metadata = JpegMetadata.Read(segments) };
+        Info = new(height, width, header[5], new(SampleType.UInt8)) { Metadata = JpegMetadata.Read(segments, trailer.Span) };
     }
 
     public override RasterInfo Info { get; }

@@ -1,7 +1,7 @@
 namespace GpuAdmm.Imaging;
 
 /// <summary>Baseline and progressive JPEG, grey or colour.</summary>
-internal sealed class JpegFormat() : FileFormat("JPEG", Holds.All, ".jpg", ".jpeg", ".jpe", ".jfif")
+internal sealed class JpegFormat() : FileFormat("JPEG", Holds.Picture, ".jpg", ".jpeg", ".jpe", ".jfif")
 {
     public override Decoder Open(Stream stream, ReadOptions options) =>
         new JpegDecoder(ReadToEnd(stream, options), options.Threads);

@@ -2,10 +2,10 @@ using System.Buffers.Binary;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>Comments, IPTC and the continuation of a long XMP packet.</summary>
+/// <summary>Comments, IPTC, makers' segments and the continuation of a long XMP packet.</summary>
 internal sealed record JpegDetails(List<JpegSegment> Segments) : FormatDetails
 {
-    public override string? Summary => Segments.Count > 0 ? "JPEG's comments and IPTC" : null;
+    public override string? Summary => Segments.Count > 0 ? "JPEG's comments, IPTC and makers' segments" : null;
 }
 
 /// <summary>Translates between JPEG's application segments and <see cref="Metadata"/>.</summary>
@@ -17,10 +17,12 @@ internal static class JpegMetadata
 
     private static ReadOnlySpan<byte> IccPrefix => "ICC_PROFILE\0"u8;
 
-    public static Metadata Read(List<JpegSegment> segments)
+    /// <param name="segments">Those of the first picture.</param>
+    /// <param name="trailer">What follows its end.</param>
+    public static Metadata Read(List<JpegSegment> segments, ReadOnlySpan<byte> trailer)
     {
-        var kept = new List<JpegSegment>();
-        var metadata = new Metadata { Details = new JpegDetails(kept) };
+        var (kept, unread) = (new List<JpegSegment>(), new List<string>());
+        var metadata = new Metadata { Details = new JpegDetails(kept), Unread = unread, IsLossy = true };
         var iccParts = new ReadOnlyMemory<byte>[256];
         ReadOnlyMemory<byte> exif = default;
         foreach (JpegSegment segment in segments)
@@ -41,9 +43,28 @@ internal static class JpegMetadata
                 case JpegSegment.App2 when data.StartsWith(IccPrefix) && data.Length > 14:
                     iccParts[data[12]] = segment.Data[14..];
                     break;
-                case JpegSegment.App1 or JpegSegment.Iptc or JpegSegment.Comment:
+                case JpegSegment.App2 when data.StartsWith("MPF\0"u8) || data.StartsWith("urn:iso:std:iso:ts:21496"u8):
+                    // These only describe the pictures that follow.
+                    break;
+                case JpegSegment.Jumbf when data.StartsWith("JP"u8):
+                    unread.AddRange(unread.Count == 0 ? ["its content credentials or JPEG XT layers"] : []);
+                    break;
+                case (> JpegSegment.Jfif and <= JpegSegment.LastApp and not JpegSegment.Adobe) or JpegSegment.Comment:
+                case JpegSegment.Jfif when !data.StartsWith("JF"u8):
                     kept.Add(segment with { Data = data.ToArray() });
                     break;
+            }
+        }
+        if (trailer.ContainsAnyExcept(" \0\r\n"u8) && trailer.ContainsAnyExcept((byte)0xFF))
+        {
+            unread.Add(trailer.IndexOf((ReadOnlySpan<byte>)[0xFF, JpegSegment.StartOfImage, 0xFF]) >= 0
+                ? "a second picture, such as a gain map, a depth map or a preview"
+                : FormattableString.Invariant($"{trailer.Length} bytes after the picture"));
+            if (metadata.Xmp is { } xmp && Array.Exists(["Container:Directory", "hdrgm:", "MicroVideoOffset"],
+                mention => xmp.AsSpan().IndexOf(System.Text.Encoding.ASCII.GetBytes(mention)) >= 0))
+            {
+                unread.Add("the XMP that points to it");
+                metadata = metadata with { Xmp = null };
             }
         }
         using var icc = new MemoryStream();

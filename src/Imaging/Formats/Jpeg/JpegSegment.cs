@@ -7,7 +7,7 @@ internal sealed record JpegSegment(byte Marker, int Position, ReadOnlyMemory<byt
 {
     public const byte FirstRestart = 0xD0, StartOfImage = 0xD8, EndOfImage = 0xD9, StartOfScan = 0xDA, RestartInterval = 0xDD;
 
-    public const byte Jfif = 0xE0, App1 = 0xE1, App2 = 0xE2, Iptc = 0xED, Adobe = 0xEE, Comment = 0xFE;
+    public const byte Jfif = 0xE0, App1 = 0xE1, App2 = 0xE2, Jumbf = 0xEB, Adobe = 0xEE, LastApp = 0xEF, Comment = 0xFE;
 
     public const int MaxLength = ushort.MaxValue - 2;
 
@@ -21,7 +21,10 @@ internal sealed record JpegSegment(byte Marker, int Position, ReadOnlyMemory<byt
     /// <summary>
     /// All the segments up to the end marker. A decoder would paint a file that lacks it grey, and say nothing.
     /// </summary>
-    public static List<JpegSegment> ReadAll(ReadOnlyMemory<byte> file)
+    public static List<JpegSegment> ReadAll(ReadOnlyMemory<byte> file) => ReadAll(file, out _);
+
+    /// <summary>The same, with what follows the end marker.</summary>
+    public static List<JpegSegment> ReadAll(ReadOnlyMemory<byte> file, out ReadOnlyMemory<byte> trailer)
     {
         var segments = new List<JpegSegment>();
         int total = file.Length;
@@ -36,6 +39,7 @@ internal sealed record JpegSegment(byte Marker, int Position, ReadOnlyMemory<byt
             byte marker = file.Span[0];
             if (marker == EndOfImage)
             {
+                trailer = file[1..];
                 return segments;
             }
             // An escaped 0xFF in a scan, padding, and the markers that have no length.

@@ -1,22 +1,26 @@
 namespace GpuAdmm.Imaging;
 
-/// <summary>NumPy's array format.</summary>
-internal sealed class NpyFormat() : FileFormat(".npy", Holds.None, ".npy"), IRowFormat
+/// <summary>NumPy's array format. It is written little-endian, in C order, with the channel axis where the input had it.</summary>
+internal sealed class NpyFormat() : ArrayFormat(".npy", Holds.None, ".npy")
 {
-    public override Decoder Open(Stream stream, ReadOptions options) => new NpyDecoder(stream, options);
+    public override Decoder Open(Stream stream, ReadOptions options)
+    {
+        var header = NpyHeader.Read(stream);
+        ArrayAxes axes = ArrayAxes.Read(Array.ConvertAll(header.Extents, extent => (long)extent), options) with
+        {
+            IsFortranOrder = header.IsFortranOrder,
+        };
+        return new ArrayDecoder(stream, stream.Position, axes, axes.Describe(header.Scale), new(header.IsBigEndian));
+    }
 
-    // Arrays hold counts, so 12-bit data stays below 4096; only picture depths under a byte are stretched, as NumPy users
-    // see them.
-    public override RasterInfo Fit(RasterInfo info, WritePlan plan) =>
-        info.Scale is { Type: SampleType.UInt8, White: > 1 } ? info.As(SampleType.UInt8) : info;
+    public override RasterInfo Fit(RasterInfo info, WritePlan plan) => FitCounts(info);
 
-    public override void Write(Stream stream, Raster raster, WriteOptions options, CancellationToken cancellationToken) =>
-        CreateWriter(stream, raster.Info).WriteAll(raster, cancellationToken);
-
-    public RowWriter CreateWriter(Stream stream, RasterInfo info) => new NpyWriter(stream, info);
+    public override RowWriter CreateWriter(Stream stream, RasterInfo info)
+    {
+        int? channelAxis = info.Metadata.ChannelAxis;
+        new NpyHeader(info.Scale, IsBigEndian: false, IsFortranOrder: false, [.. ArrayAxes.ShapeOf(info, channelAxis)]).Write(stream);
+        return new ArrayWriter(stream, info, channelAxis);
+    }
 
     protected override bool Matches(ReadOnlySpan<byte> start) => start.StartsWith(NpyHeader.Magic);
 }
-
-/// <summary>Where the array that was read had its channels, so that the one written has the same shape.</summary>
-internal sealed record NpyDetails(int ChannelAxis) : FormatDetails;

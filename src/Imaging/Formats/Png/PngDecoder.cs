@@ -6,6 +6,9 @@ namespace GpuAdmm.Imaging;
 /// <summary>Reads every PNG depth and colour type. Palettes are expanded, and a tRNS chunk becomes alpha.</summary>
 internal sealed class PngDecoder : Decoder
 {
+    /// <summary>The last chunk's checksum, and a few stray bytes.</summary>
+    private const int MostPadding = 8;
+
     private const int Grey = 0, Rgb = 2, Indexed = 3, GreyAlpha = 4, RgbAlpha = 6;
 
     private readonly Stream stream;
@@ -52,6 +55,10 @@ internal sealed class PngDecoder : Decoder
             SampleTypes.SwapBytes(key, bits / 8);
         }
         Metadata metadata = PngMetadata.Read(chunks);
+        if (stream.Length - stream.Position > MostPadding)
+        {
+            metadata = metadata with { Unread = [.. metadata.Unread, "the data after the picture"] };
+        }
         if (colourType == Indexed)
         {
             byte[] colours = chunks.Find(chunk => chunk.Type == "PLTE")?.Data ?? throw Damaged("it has no palette");

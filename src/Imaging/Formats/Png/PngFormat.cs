@@ -1,7 +1,7 @@
 namespace GpuAdmm.Imaging;
 
 /// <summary>Portable Network Graphics.</summary>
-internal sealed class PngFormat() : FileFormat("PNG", Holds.All, ".png")
+internal sealed class PngFormat() : FileFormat("PNG", Holds.Picture, ".png")
 {
     public static ReadOnlySpan<byte> Signature => [0x89, (byte)'P', (byte)'N', (byte)'G', 13, 10, 26, 10];
 
@@ -10,7 +10,7 @@ internal sealed class PngFormat() : FileFormat("PNG", Holds.All, ".png")
     public override RasterInfo Fit(RasterInfo info, WritePlan plan)
     {
         RasterInfo fitted = plan.FitPicture(info, maxBits: 16, alpha: true);
-        return info.SamplesPerPixel == 1 && info.Scale is { Type: SampleType.UInt8, White: 1 or 3 or 15 }
+        return info.SamplesPerPixel == 1 && !fitted.HasAlpha && info.Scale is { Type: SampleType.UInt8, White: 1 or 3 or 15 }
             ? fitted
             : plan.FitWholeBytes(fitted);
     }

@@ -24,8 +24,8 @@ internal static class PngMetadata
 
     public static Metadata Read(List<PngChunk> chunks)
     {
-        var kept = new List<PngChunk>();
-        var metadata = new Metadata { Details = new PngDetails(kept) };
+        var (kept, unread) = (new List<PngChunk>(), new List<string>());
+        var metadata = new Metadata { Details = new PngDetails(kept), Unread = unread };
         byte[]? exif = null;
         foreach (PngChunk chunk in chunks)
         {
@@ -58,6 +58,12 @@ internal static class PngMetadata
                 || chunk.Type is "gAMA" or "cHRM" or "sRGB" or "cICP" or "mDCV" or "cLLI" or "sCAL")
             {
                 kept.Add(chunk);
+            }
+            // The standard ones that are left describe only the old samples, or how they were stored.
+            else if (chunk.Type is not ("PLTE" or "tRNS" or "bKGD" or "hIST" or "sBIT" or "sPLT" or "tIME" or "iDOT" or "IHDR")
+                && unread.Count < 8 && !unread.Contains($"the chunk {chunk.Type}"))
+            {
+                unread.Add($"the chunk {chunk.Type}");
             }
         }
         return exif is null or [] ? metadata : Exif.Attach(metadata, exif);

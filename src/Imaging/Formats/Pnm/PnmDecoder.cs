@@ -22,6 +22,12 @@ internal sealed class PnmDecoder : Decoder
         }
         var scale = new SampleScale(white < 256 ? SampleType.UInt8 : SampleType.UInt16, white);
         Info = new((int)height, (int)width, kind is 3 or 6 ? 3 : 1, scale);
+        // Netpbm files may hold several pictures, one after another.
+        if (!isText && stream is not PipeBuffer && (double)width * Info.PixelBytes < Limits.MaxRowBytes
+            && stream.Length - stream.Position > height * StoredRowBytes + 8)
+        {
+            Info = Info with { Metadata = new() { Unread = ["the pictures or data after the first picture"] } };
+        }
     }
 
     public override RasterInfo Info { get; }

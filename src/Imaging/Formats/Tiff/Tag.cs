@@ -44,10 +44,13 @@ internal enum Tag : ushort
     ZeissInfo = 34412,
     ExifDirectory = 34665,
     Icc = 34675,
+    GeoKeys = 34735,
     GpsDirectory = 34853,
     ExifWidth = 40962,
     ExifHeight = 40963,
     InteropDirectory = 40965,
+    GdalMetadata = 42112,
+    GdalNoData = 42113,
 }
 
 internal enum FieldType : ushort
@@ -84,4 +87,5 @@ internal enum TiffCompression
     Deflate = 8,
     PackBits = 32773,
     OldDeflate = 32946,
+    Zstandard = 50000,
 }

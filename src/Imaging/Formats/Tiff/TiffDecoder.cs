@@ -7,12 +7,11 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
     private readonly TiffStructure file;
     private readonly List<TiffPage> pages = [];
     private readonly TiffPixels pixels;
-    private readonly Palette? palette;
+    private readonly TiffPalettes? palettes;
     private readonly bool inverted;
     private readonly TiffRows.ChunkBuffers buffers = new();
+    private readonly SortedSet<string> unread = new(StringComparer.Ordinal);
     private TiffRows? rows;
-    private byte[]? firstColorMap;
-    private bool skippedPages;
 
     public TiffDecoder(Stream stream, ReadOptions options)
     {
@@ -32,24 +31,55 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
         AddPlanesWithoutDirectories(description.ContiguousPlanes(pixels));
         StackLayout layout = description.Layout(pages.Count, pixels, first.Resolution(), options.Frames);
 
-        // To ImageJ a palette is only a way to show measurements, which stay what they are.
-        bool expands = pixels.Photometric == Photometric.Palette && description is not (ImageJDescription or OmeDescription);
-        (palette, SampleScale scale) = expands ? ReadPalette(first) : (null, pixels.Scale);
-        inverted = pixels.Photometric == Photometric.MinIsWhite && scale.Type.Kind() == 'u';
-        Alpha alpha = ReadAlpha(first);
-        int channels = palette?.Channels ?? pixels.Samples - (alpha == Alpha.None ? 0 : 1);
+        bool splits = layout.Samples == SampleAxis.Planes;
+        if (splits)
+        {
+            pages = pages.TrueForAll(page => page.IsPlanar)
+                ? [.. pages.SelectMany(page => Enumerable.Range(0, page.Layers).Select(layer => page with { OnlyLayer = layer }))]
+                : throw TiffStructure.Damaged("its description does not fit its samples");
+        }
+
+        // To ImageJ a table only shows measurements, which stay what they are. So it does to tifffile, which stores booleans as
+        // min-is-white.
+        bool onlyShows = description is ImageJDescription or OmeDescription
+            || (description is ShapedDescription && (options.IsMeasurement || pixels.Bits == 1));
+        bool expands = pixels.Photometric == Photometric.Palette && !onlyShows;
+        palettes = expands ? new(pages, file.Dialect, mayBeGrey: !first.Has(Tag.Icc)) : null;
+        inverted = pixels.Photometric == Photometric.MinIsWhite && pixels.Scale.Type.Kind() == 'u' && !onlyShows;
+        Alpha alpha = layout.Samples == SampleAxis.Unnamed ? ReadAlpha(first) : Alpha.None;
+        int channels = splits ? 1 : palettes?.Channels ?? pixels.Samples - (alpha == Alpha.None ? 0 : 1);
+        List<TiffField> fields = TiffMetadata.KeptFields(first);
+        // Neither an index nor an inverted number is the one that a nodata value or a scale speaks of.
+        SampleScale scale = palettes?.Scale ?? (inverted ? pixels.Scale
+            : GdalTags.Read(fields, pixels.Scale with { Calibration = description.Calibration }, channels));
+        if (scale.NoData is not null && first.Has(Tag.GdalNoData))
+        {
+            scale.Encode<double>([double.NaN], buffers.Absent = new byte[scale.Type.Size()]);
+        }
         var info = new RasterInfo(pixels.Height, pixels.Width, channels, scale)
         {
             Alpha = alpha,
             Stack = PlaneStack.Read(layout.Axes, options),
         };
-        var details = new TiffDetails(info, file.Dialect.IsBigEndian, pages[0], TiffMetadata.KeptFields(first))
+        var details = new TiffDetails(info, file.Dialect.IsBigEndian, pages[0], fields)
         {
             Description = layout.IsStale || (expands && description is ShapedDescription) ? null : description,
-            HasOtherImages = skippedPages || first.Has(Tag.SubDirectories),
-            ColorMap = !expands && first.Field(Tag.ColorMap) is { Type: FieldType.Short } map ? map : null,
+            ColorMap = !expands && pages[0].ColorMap is { Type: FieldType.Short } map ? map : null,
+            WasInverted = inverted,
         };
-        Info = info with { Metadata = TiffMetadata.Read(first, details) with { Voxel = layout.Voxel } };
+        Note(layout.IsStale && description is ImageJDescription or OmeDescription, "a description that does not fit its pages");
+        Note(!expands && pages.Exists(page => !ReferenceEquals(page.ColorMap, pages[0].ColorMap)), "the display tables of later pages");
+        Info = info with
+        {
+            Metadata = TiffMetadata.Read(first, details) with
+            {
+                Voxel = layout.Voxel,
+                Unread = [.. unread],
+                Doubt = alpha != Alpha.None && pages[0].IsPlanar && description is ShapedDescription { CouldBeFourSlices: true }
+                    ? "its four planes are marked as colour and alpha, so the last is left as it is. If they are slices, save them "
+                        + "with tifffile's photometric='minisblack'." : null,
+            },
+        };
     }
 
     public override RasterInfo Info { get; }
@@ -116,7 +146,7 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
             rows = new(stream, file.Dialect, page, buffers);
         }
         int pixel = Info.PixelBytes;
-        for (int layer = 0; layer < page.Layers; layer++)
+        for (int layer = page.OnlyLayer ?? 0; layer < (page.OnlyLayer + 1 ?? page.Layers); layer++)
         {
             for (int y = box.Y, height; y < box.Y + box.Height; y += height)
             {
@@ -130,7 +160,7 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
                     for (int i = 0; i < height; i++)
                     {
                         Span<byte> target = stored.Slice(((y - box.Y + i) * box.Width + x - box.X) * pixel, width * pixel);
-                        Place(rows!.Read(chunk, row + i, column, width), page.IsPlanar ? layer : -1, target);
+                        Place(page, rows!.Read(chunk, row + i, column, width), page is { IsPlanar: true, OnlyLayer: null } ? layer : -1, target);
                     }
                 }
             }
@@ -141,12 +171,12 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
         }
     }
 
-    private void Place(ReadOnlySpan<byte> samples, int channel, Span<byte> target)
+    private void Place(TiffPage page, ReadOnlySpan<byte> samples, int channel, Span<byte> target)
     {
         int size = pixels.Scale.Type.Size();
-        if (palette is not null)
+        if (palettes is not null)
         {
-            palette.Expand(samples, size, target);
+            palettes.Expand(page, samples, channel, target);
         }
         else if (channel < 0)
         {
@@ -164,13 +194,15 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
     /// <summary>Collects the pages but for thumbnails, pyramid levels and masks, and returns the first one's directory.</summary>
     private TiffDirectory ReadPages(ReadOptions options)
     {
+        const string Smaller = "its thumbnails, pyramid levels and masks", Later = "the tags of its later pages";
         TiffDirectory? first = null;
+        List<TiffField>? firstFields = null;
         foreach (TiffDirectory directory in file.Directories())
         {
             bool alone = first is null && directory.Next == 0 && !directory.Has(Tag.SubDirectories);
             if ((directory.Number(Tag.NewSubfileType) & 5) != 0 && !alone)
             {
-                skippedPages = true;
+                unread.Add(Smaller);
                 continue;
             }
             first ??= directory;
@@ -179,12 +211,16 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
             {
                 throw TiffPixels.Unsupported("pages of different sizes or types");
             }
-            if (found.Photometric == Photometric.Palette && first != directory && directory.Field(Tag.ColorMap) is { } map
-                && !map.Data.AsSpan().SequenceEqual(firstColorMap ??= first.Field(Tag.ColorMap)?.Data))
+            Note(directory.Has(Tag.SubDirectories), Smaller);
+            Note(Enumerable.Range(0, directory.Count).Any(index => TiffMetadata.IsMakers(directory.TagAt(index))), "its maker's tags or layers");
+            Note(first != directory && !unread.Contains(Later)
+                && TiffMetadata.SaysMore(directory, firstFields ??= first.Fields(TiffMetadata.IsDescriptive)), Later);
+            TiffField? map = found.Photometric == Photometric.Palette ? directory.Field(Tag.ColorMap) : null;
+            TiffField? last = pages.Count > 0 ? pages[^1].ColorMap : null;
+            pages.Add(new(directory, pages.Count > 0 ? pages[0].Pixels : found)
             {
-                throw TiffPixels.Unsupported("a different palette on each page");
-            }
-            pages.Add(new(directory, pages.Count > 0 ? pages[0].Pixels : found));
+                ColorMap = map is null || (last is not null && map.Data.AsSpan().SequenceEqual(last.Data)) ? last : map,
+            });
         }
         return first ?? throw TiffPixels.Unsupported("only a thumbnail on its pages, as in a camera's raw file,");
     }
@@ -211,22 +247,11 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
         int index = extra.AsSpan().IndexOfAny(1, 2);
         int colours = pixels.Photometric switch { Photometric.Rgb or Photometric.YCbCr => 3, Photometric.Cmyk => 4, _ => 1 };
         return pixels.Samples <= colours ? Alpha.None
+            : palettes is not null ? Alpha.Straight
             : index < 0 ? (extra.Length == 0 && colours == 3 && pixels.Samples == 4 ? Alpha.Straight : Alpha.None)
             : index < extra.Length - 1 ? throw TiffPixels.Unsupported("further channels after its alpha")
             : extra[index] == 1 ? Alpha.Premultiplied : Alpha.Straight;
     }
 
-    /// <summary>The map has 16-bit reds, then greens, then blues. It gives 8-bit pixels if that loses nothing.</summary>
-    private static (Palette?, SampleScale) ReadPalette(TiffDirectory directory)
-    {
-        long[] map = directory.Numbers(Tag.ColorMap);
-        int count = map.Length / 3;
-        int size = Array.TrueForAll(map, value => value % 257 == 0) || Array.TrueForAll(map, value => value < 256) ? 1 : 2;
-        var colours = new byte[3 * count * size];
-        for (int i = 0; i < colours.Length; i++)
-        {
-            colours[i] = (byte)(map[i / size % 3 * count + i / size / 3] >> (8 * (i % size)));
-        }
-        return (new Palette(colours, size, [], mayBeGrey: !directory.Has(Tag.Icc)), SampleScale.Unsigned(8 * size));
-    }
+    private void Note(bool present, string part) => unread.UnionWith(present ? [part] : []);
 }

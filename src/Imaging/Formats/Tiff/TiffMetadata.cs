@@ -12,13 +12,15 @@ internal sealed record TiffDetails(RasterInfo Original, bool IsBigEndian, TiffPa
     /// <summary>A palette that only displays the samples, and was not applied to them.</summary>
     public TiffField? ColorMap { get; init; }
 
-    /// <summary>Whether the file also had thumbnails, pyramid levels or masks, which were not read.</summary>
-    public bool HasOtherImages { get; init; }
+    /// <summary>Whether min-is-white samples were turned into min-is-black ones.</summary>
+    public bool WasInverted { get; init; }
 
     public override string? Summary =>
         Description is ImageJDescription or OmeDescription ? "the ImageJ or OME description"
-        : Fields.Exists(tag => (int)tag.Tag == 34735) ? "the GeoTIFF tags"
-        : Page.Pixels.Photometric == Photometric.MinIsWhite && Original.SampleType.Kind() != 'u' ? "the min-is-white mark"
+        : Fields.Exists(tag => tag.Tag == Tag.GeoKeys) ? "the GeoTIFF tags"
+        : Fields.Exists(tag => tag.Tag == Tag.GdalMetadata) ? "GDAL's metadata"
+        : Page.Pixels.Photometric == Photometric.MinIsWhite && !WasInverted ? "the min-is-white mark"
+        : Fields.Exists(tag => tag is { Tag: > Tag.GdalNoData, Children: null }) ? "the private TIFF tags"
         : null;
 }
 
@@ -35,10 +37,17 @@ internal static class TiffMetadata
     {
         269 or 270 or 271 or 272 or 285 or 286 or 287 or 305 or 306 or 315 or 316 or 318 or 319 => true,
         (int)Tag.Icc => false,
-        // Olympus, MetaMorph, Zeiss and Hamamatsu directories, Photoshop's layers, and the depth of SGI's volumes.
-        33560 or (>= 33628 and <= 33631) or 34412 or (>= 65420 and <= 65458) or 37724 or (>= 32995 and <= 32998) => false,
-        _ => (int)tag > 1000,
+        // The depth of SGI's volumes.
+        >= 32995 and <= 32998 => false,
+        _ => (int)tag > 1000 && !IsMakers(tag),
     };
+
+    /// <summary>Olympus, MetaMorph, Zeiss and Hamamatsu directories, and Photoshop's layers.</summary>
+    public static bool IsMakers(Tag tag) => (int)tag is 33560 or (>= 33628 and <= 33631) or 34412 or (>= 65420 and <= 65458) or 37724;
+
+    /// <summary>Whether a later page says something that the first does not.</summary>
+    public static bool SaysMore(TiffDirectory page, List<TiffField> first) => page.Fields(IsDescriptive, depth: 2).Exists(
+        field => !first.Exists(other => other.Tag == field.Tag && other.Data.AsSpan().SequenceEqual(field.Data)));
 
     public static Metadata Read(TiffDirectory directory, TiffDetails details)
     {
@@ -55,6 +64,7 @@ internal static class TiffMetadata
             Resolution = directory.Resolution(),
             Orientation = directory.Orientation(),
             IsCmyk = details.Page.Pixels.Photometric == Photometric.Cmyk,
+            IsLossy = details.Page.Compression == TiffCompression.Jpeg,
             Details = details,
         };
     }
@@ -68,8 +78,9 @@ internal static class TiffMetadata
             : metadata.Exif is { } exif ? Exif.Fields(exif) ?? ([], false)
             : ([], false);
         var fields = new List<TiffField>();
-        if ((details?.Description?.Rewrite(details.Original, info) ?? ImageJDescription.Create(info)) is { } description)
+        if ((info.Metadata.NewDescription?.Bytes ?? details?.Description?.Rewrite(details.Original, info)) is { } description)
         {
+            kept = kept.FindAll(field => field.Tag != Tag.Description);
             fields.Add(new(Tag.Description, FieldType.Ascii, description));
         }
         if (metadata.Icc is { } icc)
@@ -80,6 +91,6 @@ internal static class TiffMetadata
         {
             fields.Add(new(Tag.Xmp, FieldType.Byte, xmp));
         }
-        return ([.. fields, .. kept], bigEndian);
+        return ([.. fields, .. GdalTags.Rewrite(kept, details?.Original.Scale, info)], bigEndian);
     }
 }

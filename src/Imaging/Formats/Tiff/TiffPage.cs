@@ -28,7 +28,7 @@ internal sealed record TiffPixels(int Height, int Width, int Samples, int Bits, 
         {
             Photometric.Rgb when samples < 3 => Photometric.MinIsBlack,
             Photometric.Cmyk when samples < 4 => Photometric.MinIsBlack,
-            Photometric.Palette when samples > 1 || bits > 16 => throw Unsupported("a palette and further samples"),
+            Photometric.Palette when samples > 2 || bits > 16 => throw Unsupported("a palette and more than an alpha"),
             Photometric.YCbCr when directory.Number(Tag.Compression) != (int)TiffCompression.Jpeg || samples != 3
                 || directory.Number(Tag.PlanarConfiguration) == 2 => throw Unsupported("YCbCr colour outside interleaved JPEG"),
             (Photometric)8 or (Photometric)9 or (Photometric)10 => throw Unsupported("Lab colour"),
@@ -57,7 +57,8 @@ internal sealed record TiffPage
         IsPlanar = pixels.Samples > 1 && directory.Number(Tag.PlanarConfiguration) == 2;
         IsBitReversed = directory.Number(Tag.FillOrder) == 2;
         Compression = ReadCompression(int.CreateSaturating(directory.Number(Tag.Compression, 1)), pixels);
-        Predictor = Compression is TiffCompression.Lzw or TiffCompression.Deflate ? directory.Number(Tag.Predictor, 1) : 1;
+        Predictor = Compression is TiffCompression.Lzw or TiffCompression.Deflate or TiffCompression.Zstandard
+            ? directory.Number(Tag.Predictor, 1) : 1;
         if (Predictor > 3 || (Predictor > 1 && pixels.Scale.IsPartial))
         {
             throw TiffPixels.Unsupported($"predictor {Predictor} on {pixels.Bits}-bit samples");
@@ -108,6 +109,12 @@ internal sealed record TiffPage
     /// <summary>Added to every offset, for a plane that has no directory of its own.</summary>
     public long Shift { get; init; }
 
+    /// <summary>The one layer that is this plane, where a description says that the layers are not channels.</summary>
+    public int? OnlyLayer { get; init; }
+
+    /// <summary>The palette's tag, if it has one. Pages with equal ones share it.</summary>
+    public TiffField? ColorMap { get; init; }
+
     public int Across => (Pixels.Width - 1) / ChunkWidth + 1;
 
     public int Down => (Pixels.Height - 1) / ChunkHeight + 1;
@@ -125,7 +132,7 @@ internal sealed record TiffPage
     /// <summary>The rows of a chunk that lie within the page.</summary>
     public int RowsOf(int chunk) => Math.Min(ChunkHeight, Pixels.Height - chunk / Across % Down * ChunkHeight);
 
-    /// <summary>Whether the writer left a chunk of zeros out, as geographic and slide-scanning software does.</summary>
+    /// <summary>Whether the writer left a chunk of zeros or of missing samples out, as geographic and slide-scanning software does.</summary>
     public bool IsAbsent(int chunk) => Offsets[chunk] == 0 && chunk < ByteCounts.Length && ByteCounts[chunk] == 0;
 
     /// <summary>Checks that every chunk lies in the file, and returns the fewest bytes that could encode them all.</summary>
@@ -140,6 +147,7 @@ internal sealed record TiffPage
                 TiffCompression.None => bytes,
                 TiffCompression.PackBits => bytes / 64,
                 TiffCompression.Deflate => bytes / Limits.MaxDeflateRatio,
+                TiffCompression.Zstandard => bytes / Limits.MaxZstandardRatio,
                 TiffCompression.Lzw or TiffCompression.Jpeg => bytes / 4096,
                 _ => bytes / ChunkRowBytes / 8,
             };
@@ -159,14 +167,13 @@ internal sealed record TiffPage
         >= TiffCompression.CcittRle and <= TiffCompression.CcittFax4 when pixels.Bits * pixels.Samples != 1 =>
             throw TiffStructure.Damaged("fax compression needs one bit a pixel"),
         (>= TiffCompression.None and <= TiffCompression.Lzw or TiffCompression.Jpeg or TiffCompression.Deflate
-            or TiffCompression.PackBits) and var known => known,
+            or TiffCompression.PackBits or TiffCompression.Zstandard) and var known => known,
         _ => throw TiffPixels.Unsupported(code switch
         {
             6 => "old-style JPEG compression",
             33003 or 33005 or 34712 => "JPEG 2000 compression",
             34887 => "LERC compression",
             34925 => "LZMA compression",
-            50000 => "Zstandard compression",
             50001 => "WebP compression",
             _ => $"compression {code}",
         }),

@@ -21,11 +21,14 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     {
         int pixel = page.ChunkSamples * size;
         bool packed = page.Pixels.Scale.IsPartial;
-        Span<byte> samples = ChunkBuffers.Reserve(ref buffers.Row, (column + columns) * pixel);
+        Span<byte> samples = Buffers.Reserve(ref buffers.Row, (column + columns) * pixel);
         Span<byte> wanted = samples[(column * pixel)..];
         if (page.IsAbsent(chunk))
         {
-            wanted.Clear();
+            for (int i = 0; i < wanted.Length; i++)
+            {
+                wanted[i] = buffers.Absent.Length == size ? buffers.Absent[i % size] : (byte)0;
+            }
         }
         else if (page.Compression == TiffCompression.None && !packed)
         {
@@ -49,7 +52,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     {
         if (page.Compression == TiffCompression.None)
         {
-            Span<byte> line = ChunkBuffers.Reserve(ref buffers.Chunk, rowBytes);
+            Span<byte> line = Buffers.Reserve(ref buffers.Chunk, rowBytes);
             ReadRaw(chunk, (long)row * rowBytes, line);
             Restore(line);
             return line;
@@ -57,7 +60,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
         if (chunk != decodedChunk)
         {
             decodedChunk = -1;
-            Span<byte> rows = ChunkBuffers.Reserve(ref buffers.Chunk, (long)page.RowsOf(chunk) * rowBytes);
+            Span<byte> rows = Buffers.Reserve(ref buffers.Chunk, (long)page.RowsOf(chunk) * rowBytes);
             Decompress(chunk, rows.Length);
             for (; !rows.IsEmpty; rows = rows[rowBytes..])
             {
@@ -70,7 +73,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
 
     private void Decompress(int chunk, int count)
     {
-        if (page.Compression == TiffCompression.Deflate)
+        if (page.Compression is TiffCompression.Deflate or TiffCompression.Zstandard)
         {
             Inflate(chunk, count);
         }
@@ -87,9 +90,15 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     private void Inflate(int chunk, int count)
     {
         int length = ReadCompressed(chunk).Length;
-        using var inflate = new ZLibStream(new MemoryStream(buffers.Compressed, 0, length), CompressionMode.Decompress);
+        using var packed = new MemoryStream(buffers.Compressed, 0, length);
         try
         {
+            if (page.Compression == TiffCompression.Zstandard)
+            {
+                Zstandard.Unpack(packed, buffers.Chunk, count);
+                return;
+            }
+            using var inflate = new ZLibStream(packed, CompressionMode.Decompress);
             inflate.ReadExactly(buffers.Chunk, 0, count);
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
@@ -126,7 +135,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
 
     private Span<byte> ReadCompressed(int chunk)
     {
-        Span<byte> data = ChunkBuffers.Reserve(ref buffers.Compressed, page.ByteCounts[chunk]);
+        Span<byte> data = Buffers.Reserve(ref buffers.Compressed, page.ByteCounts[chunk]);
         ReadRaw(chunk, 0, data);
         return data;
     }
@@ -153,7 +162,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
         {
             // The row holds the differences of all the highest bytes, then those of all the next, whatever the file's order.
             Accumulate<byte>(row, page.ChunkSamples);
-            Span<byte> planes = ChunkBuffers.Reserve(ref buffers.Compressed, row.Length);
+            Span<byte> planes = Buffers.Reserve(ref buffers.Compressed, row.Length);
             row.CopyTo(planes);
             for (int place = size - 1, next = 0; place >= 0; place--)
             {
@@ -200,15 +209,7 @@ internal sealed class TiffRows(Stream stream, TiffDialect dialect, TiffPage page
     {
         internal byte[] Row = [], Chunk = [], Compressed = [];
 
-        public static Span<byte> Reserve(ref byte[] buffer, long length)
-        {
-            if (buffer.Length < length)
-            {
-                buffer = new byte[length <= Array.MaxLength
-                    ? length
-                    : throw TiffPixels.Unsupported("compressed strips over 2 GB")];
-            }
-            return buffer.AsSpan(0, (int)length);
-        }
+        /// <summary>The sample that fills a chunk which was left out; empty for 0.</summary>
+        public byte[] Absent { get; set; } = [];
     }
 }

@@ -12,7 +12,8 @@ internal sealed class TiffWriter : RowWriter
     private readonly TiffDetails? details;
     private readonly List<TiffField> metadata;
     private readonly Photometric photometric;
-    private readonly bool compressed, inverted;
+    private readonly TiffCompression compression;
+    private readonly bool inverted;
 
     // A planar file has one layer of strips for each channel; otherwise there is one layer.
     private readonly int layers, rowBytes, rowsPerStrip, stripsPerLayer;
@@ -21,12 +22,12 @@ internal sealed class TiffWriter : RowWriter
     private readonly long[] offsets, byteCounts;
     private long end;
 
-    public TiffWriter(Stream stream, RasterInfo info, bool compressed) : base(info)
+    public TiffWriter(Stream stream, RasterInfo info, TiffCompression compression) : base(info)
     {
-        (this.stream, this.compressed, details) = (stream, compressed, info.Metadata.Details as TiffDetails);
+        (this.stream, this.compression, details) = (stream, compression, info.Metadata.Details as TiffDetails);
         (metadata, bool bigEndian) = TiffMetadata.Write(info);
         (photometric, inverted) = ChoosePhotometric(info, details);
-        layers = details?.Page.IsPlanar == true ? info.SamplesPerPixel : 1;
+        layers = details?.Page.IsPlanar == true && info.Metadata.NewDescription is not ShapedDescription ? info.SamplesPerPixel : 1;
         rowBytes = (int)PackedBits.RowBytes((long)info.Width * info.SamplesPerPixel / layers, info.Scale.Bits);
         rowsPerStrip = Math.Clamp(StripBytes / rowBytes / layers, 1, info.Height);
         stripsPerLayer = (info.Height - 1) / rowsPerStrip + 1;
@@ -89,14 +90,14 @@ internal sealed class TiffWriter : RowWriter
 
     private static (Photometric, bool Inverted) ChoosePhotometric(RasterInfo info, TiffDetails? details)
     {
-        bool wasInverted = details?.Original.SampleType.Kind() == 'u';
+        bool wasInverted = details?.WasInverted == true;
         return details?.Page.Pixels.Photometric switch
         {
             Photometric.MinIsWhite when !wasInverted || info.SampleType.Kind() == 'u' => (Photometric.MinIsWhite, wasInverted),
             Photometric.MinIsWhite or Photometric.MinIsBlack => (Photometric.MinIsBlack, false),
-            Photometric.Palette when details.ColorMap is not null && info.Scale == details.Original.Scale =>
+            Photometric.Palette when details.ColorMap is not null && info.Scale.White == details.Original.Scale.White =>
                 (Photometric.Palette, false),
-            (Photometric.Rgb or Photometric.Cmyk) and var kept => (kept, false),
+            (Photometric.Rgb or Photometric.Cmyk) and var kept when details.Page.OnlyLayer is null => (kept, false),
             _ => (info.Channels == 3 ? Photometric.Rgb : Photometric.MinIsBlack, false),
         };
     }
@@ -129,9 +130,13 @@ internal sealed class TiffWriter : RowWriter
     {
         // Plain samples lie in one unbroken run, which is what ImageJ and memory maps expect.
         long index = layer * stripsPerLayer + strip;
-        offsets[index] = stream.Position =
-            compressed ? end : dialect.HeaderSize + (layer * Info.Height + strip * rowsPerStrip) * rowBytes;
-        if (compressed)
+        offsets[index] = stream.Position = compression != TiffCompression.None ? end
+            : dialect.HeaderSize + (layer * Info.Height + strip * rowsPerStrip) * rowBytes;
+        if (compression == TiffCompression.Zstandard)
+        {
+            Zstandard.Pack(data, stream);
+        }
+        else if (compression == TiffCompression.Deflate)
         {
             using var deflate = new ZLibStream(stream, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true);
             deflate.Write(data);
@@ -155,7 +160,7 @@ internal sealed class TiffWriter : RowWriter
             Short(Tag.SamplesPerPixel, samples),
             Short(Tag.BitsPerSample, Info.Scale.Bits, samples),
             Short(Tag.SampleFormat, "uif".IndexOf(Info.SampleType.Kind()) + 1, samples),
-            Short(Tag.Compression, (int)(compressed ? TiffCompression.Deflate : TiffCompression.None)),
+            Short(Tag.Compression, (int)compression),
             Short(Tag.Photometric, (int)photometric),
             Short(Tag.PlanarConfiguration, layers == 1 ? 1 : 2),
         ];

@@ -111,7 +111,14 @@ internal sealed class WebpFormat() : FileFormat("WebP", Holds.Icc | Holds.Exif |
             {
                 throw new InvalidDataException("the WebP file is damaged: it has no picture.");
             }
-            var metadata = new Metadata { Icc = chunks.GetValueOrDefault("ICCP"), Xmp = chunks.GetValueOrDefault("XMP ") };
+            var metadata = new Metadata
+            {
+                Icc = chunks.GetValueOrDefault("ICCP"),
+                Xmp = chunks.GetValueOrDefault("XMP "),
+                IsLossy = lossy is not null,
+                Unread = [.. chunks.Keys.Except(["VP8X", "VP8L", "VP8 ", "ALPH", "ICCP", "EXIF", "XMP "])
+                    .Select(name => $"the chunk {Limits.OneLine(name)}")],
+            };
             Info = new(height, width, 3, new(SampleType.UInt8))
             {
                 Alpha = hasAlpha ? Alpha.Straight : Alpha.None,

@@ -40,6 +40,7 @@ internal sealed unsafe class SweepFiles<T>(WorkFolder folder, int sweep, Partiti
             return file is not null && RandomAccess.GetLength(file) == BytesOf(index)
                 && RandomAccess.Read(file, MemoryMarshal.AsBytes(new Span<Header>(ref header)), 0) == sizeof(Header)
                 && header == new Header(Header.Signature, partition[index], header.Steps, sizeof(T), header.Penalty)
+                && header is { Steps: >= 0, Penalty: >= 0 and < double.PositiveInfinity }
                 ? new(header.Steps, header.Penalty) : null;
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)

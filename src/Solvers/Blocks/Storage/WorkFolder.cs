@@ -108,7 +108,12 @@ internal sealed class WorkFolder(string root, Disk disk) : IDisposable
         }
     }
 
-    public void DeleteSweep(int sweep) => Remove(PathOf(sweep));
+    /// <summary>The certificate goes first, so that what a kill leaves is not taken for a certified sweep with damage.</summary>
+    public void DeleteSweep(int sweep)
+    {
+        disk.Delete(RecordPath(sweep));
+        Remove(PathOf(sweep));
+    }
 
     /// <summary>The manifest goes last, so that blocks never outlive the statement of what they belong to.</summary>
     public void Delete()

@@ -39,7 +39,15 @@ internal sealed class BlockProblem<T>(IBlockSource<T> source, DenoiseOptions opt
     public SampleSource<T> Samples(CancellationToken cancellation) => new((box, samples) =>
     {
         cancellation.ThrowIfCancellationRequested();
-        Read(box, samples);
+        if (source is not IHoledSource<T> { MayHaveHoles: true } holed)
+        {
+            Read(box, samples);
+            return;
+        }
+        lock (reading)
+        {
+            holed.ReadKnown(box, samples);
+        }
     }, Shape);
 
     /// <summary>The sides on which a block meets other blocks.</summary>

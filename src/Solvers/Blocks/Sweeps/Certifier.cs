@@ -27,9 +27,12 @@ internal sealed class Certifier<T> : IDisposable where T : unmanaged, IFloatingP
     /// <summary>
     /// One block's terms; null if its p lies outside the ball or is not finite, so that they would prove nothing.
     /// </summary>
-    public (double Objective, double Gap)? Measure(SweepFiles<T> files, Block block)
+    /// <param name="files">The sweep.</param>
+    /// <param name="block">The block.</param>
+    /// <param name="alone">Leaves the halo out, which tells whether the block's own file is sound.</param>
+    public (double Objective, double Gap)? Measure(SweepFiles<T> files, Block block, bool alone = false)
     {
-        var (before, after) = problem.SeamsOf(block);
+        var (before, after) = alone ? default : problem.SeamsOf(block);
         Block box = Grow(block, before, after);
         var grid = Grid.Of(box.Within(problem.Shape), problem.Options.SeparateChannels);
         Span<T> samples = buffers.Image(box);

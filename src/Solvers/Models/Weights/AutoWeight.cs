@@ -33,7 +33,7 @@ internal sealed class AutoWeight
     private AutoWeight(NoiseSurvey survey, Shape shape, RestoreOptions options, int threads, CancellationToken cancellation)
     {
         (Survey, this.shape, this.options, this.threads, this.cancellation) = (survey, shape, options, threads, cancellation);
-        if (Seen > 0 && survey.Strata.Length > 0 && shape.Length >= FewestSamples)
+        if (Seen > 0 && survey.Strata.Length > 0 && shape.Length >= FewestSamples && survey.Mosaic.Shape.Rank == shape.Rank)
         {
             int repeats = NeedsCloseLook(survey) ? (int)Math.Clamp(ClosePixels / shape.Length, 1, MostRepeats) : 1;
             holdout = new(survey, Seen / survey.Sigma, repeats);
@@ -83,6 +83,12 @@ internal sealed class AutoWeight
         long pixels = source.Shape.Pixels, first = Math.Clamp(pixels / 32, FirstPixels, 2 * FirstPixels);
         long close = pixels < 3 * ClosePixels ? ClosePixels : Math.Min(pixels / 8, ClosePixels);
         NoiseSurvey survey = new(Mosaic.Of(source, first), options, FirstBlocks, threads);
+        if (survey.IsRiddled && survey.Mosaic.KnownByChannel() is [_, _, ..] known)
+        {
+            SampleSource<float> signal = new(known, new(known.Length)) { Units = (survey.Mosaic.Origin, survey.Mosaic.Unit) };
+            survey.Mosaic.Release();
+            return new(Mosaic.Of(signal, first), options, FirstBlocks, threads);
+        }
         if (!NeedsCloseLook(survey))
         {
             return survey;

@@ -13,9 +13,6 @@ internal static class ModelWeights
 
     private const int Pixels = 1 << 16, Blocks = 2500;
 
-    // With fewer of the blocks free of holes, the known samples are measured as one signal.
-    private const double LeastCompleteShare = 0.2;
-
     public static WeightChoice ForDenoising<T>(
         Observation<T> observation, RestoreOptions options, Device? device, CancellationToken cancellation)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -91,7 +88,7 @@ internal static class ModelWeights
         }
         var survey =
             signal is null ? new NoiseSurvey(Mosaic.Of(SampleSource<T>.Of(observation), Pixels), options, Blocks, 1) : null;
-        if (survey is null || (survey.Census.CompleteShare < LeastCompleteShare && observation.Resident is null))
+        if (survey is null || (survey.IsRiddled && observation.Resident is null))
         {
             T[] samples = Signal();
             SampleSource<T> source = new(samples, new(samples.Length)) { Units = (observation.Offset, observation.Scale) };

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Xml;
 using System.Xml.Linq;
 
 namespace GpuAdmm.Imaging;
@@ -9,19 +8,51 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
 {
     // The order of the coordinates in a page's place.
     private const string AxisNames = "IZCT";
-    private const int MaxDepth = 64;
 
     private readonly string text = Encoding.UTF8.GetString(bytes).TrimEnd('\0').TrimStart('\uFEFF');
+
+    /// <summary>Whether some of the planes that it describes lie in other files.</summary>
+    public bool IsOfSet => Load() is { } root
+        && AllPixels(root).SelectMany(pixels => Children(pixels, "TiffData")).Any(data => !IsHere(data, root));
+
+    /// <summary>Describes a file that stands alone. Axes that OME lacks take the names that are free. Null if none is.</summary>
+    public static OmeDescription? Create(RasterInfo info)
+    {
+        StackAxis[] axes = [.. info.Stack.Axes.Where(axis => axis.Length > 1).Reverse()];
+        Queue<char> free = new("TCZ".Where(name => !Array.Exists(axes, axis => axis.Name == name)));
+        if (axes.Length > 3 || axes.Count(axis => !"TCZ".Contains(axis.Name)) != free.Count - (3 - axes.Length))
+        {
+            return null;
+        }
+        axes = [.. axes.Select(axis => "TCZ".Contains(axis.Name) ? axis : axis with { Name = free.Dequeue() })];
+        axes = [.. axes, .. free.Reverse().Select(name => new StackAxis(name, 1))];
+        XNamespace ome = "http://www.openmicroscopy.org/Schemas/OME/2016-06";
+        int samples = info.SamplesPerPixel;
+        XElement pixels = new(ome + "Pixels",
+            new XAttribute("ID", "Pixels:0"), new XAttribute("DimensionOrder", "XY" + string.Concat(axes.Select(axis => axis.Name))),
+            new XAttribute("Type", TypeName(info.SampleType)), new XAttribute("SizeX", info.Width), new XAttribute("SizeY", info.Height),
+            axes.Select(axis => new XAttribute($"Size{axis.Name}", axis.Length * (axis.Name == 'C' ? samples : 1))),
+            Enumerable.Range(0, new PlaneStack(axes).LengthOf('C')).Select(channel => new XElement(ome + "Channel",
+                new XAttribute("ID", FormattableString.Invariant($"Channel:0:{channel}")), new XAttribute("SamplesPerPixel", samples))),
+            new XElement(ome + "TiffData", new XAttribute("IFD", 0), new XAttribute("PlaneCount", info.Stack.Planes)));
+        if (info.Metadata.Voxel is { } voxel)
+        {
+            pixels.Add(new XAttribute("PhysicalSizeX", voxel.X), new XAttribute("PhysicalSizeY", voxel.Y), new XAttribute("PhysicalSizeZ", voxel.Z),
+                "XYZ".Select(axis => new XAttribute($"PhysicalSize{axis}Unit", "µm")));
+        }
+        XElement root = new(ome + "OME", new XElement(ome + "Image", new XAttribute("ID", "Image:0"), pixels));
+        // TIFF's text is ASCII, so the unit goes as a character reference.
+        return new(Encoding.ASCII.GetBytes(Encoding.UTF8.GetString(Serialize(root)).Replace("µ", "&#181;", StringComparison.Ordinal)));
+    }
 
     public override byte[]? Rewrite(RasterInfo original, RasterInfo output)
     {
         XElement root = Load()!;
         foreach (XElement pixels in AllPixels(root))
         {
-            if (original.Scale != output.Scale)
+            if ((original.SampleType, original.Scale.White) != (output.SampleType, output.Scale.White))
             {
-                string type = output.SampleType.Name() switch { "float32" => "float", "float64" => "double", var name => name };
-                pixels.SetAttributeValue("Type", type);
+                pixels.SetAttributeValue("Type", TypeName(output.SampleType));
                 pixels.SetAttributeValue("SignificantBits", null);
             }
             if (original.Width != output.Width)
@@ -32,8 +63,7 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
             // A reference to this file by its old name would send readers back to the input.
             Children(pixels, "TiffData").Where(data => IsHere(data, root)).SelectMany(data => Children(data, "UUID")).Remove();
         }
-        string xml = root.ToString(SaveOptions.DisableFormatting);
-        return Encoding.UTF8.GetBytes($"<?xml version=\"1.0\" encoding=\"UTF-8\"?>{xml}\0");
+        return Serialize(root);
 
         static void Swap(XElement element, string a, string b)
         {
@@ -65,7 +95,11 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
         }
         XElement first = series[places[0]![0]];
         double? x = Size('X'), y = Size('Y') ?? x, z = Size('Z');
-        return new(axes, x is null ? null : new(z ?? x.Value, y!.Value, x.Value));
+        return new(axes, x is null ? null : new(z ?? x.Value, y!.Value, x.Value))
+        {
+            // A channel for each sample, where colour would have one for all.
+            Samples = Children(first, "Channel").Count() == Count(Text(first, "SizeC")) ? SampleAxis.Channels : SampleAxis.Unnamed,
+        };
 
         double? Size(char axis) => Length(Text(first, $"PhysicalSize{axis}"), Text(first, $"PhysicalSize{axis}Unit"));
     }
@@ -141,25 +175,11 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
 
     private static string? Text(XElement element, string attribute) => element.Attribute(attribute)?.Value;
 
-    private XElement? Load()
-    {
-        try
-        {
-            // These readers refuse DTDs, so no entity expands or reaches outside. Deep nesting would make loading quadratic.
-            using var scan = XmlReader.Create(new StringReader(text));
-            while (scan.Read())
-            {
-                if (scan.Depth > MaxDepth)
-                {
-                    return null;
-                }
-            }
-            using var reader = XmlReader.Create(new StringReader(text));
-            return XElement.Load(reader);
-        }
-        catch (Exception error) when (error is XmlException or ArgumentException)
-        {
-            return null;
-        }
-    }
+    private static string TypeName(SampleType type) =>
+        type.Name() switch { "float32" => "float", "float64" => "double", var name => name };
+
+    private static byte[] Serialize(XElement root) =>
+        Encoding.UTF8.GetBytes($"<?xml version=\"1.0\" encoding=\"UTF-8\"?>{root.ToString(SaveOptions.DisableFormatting)}\0");
+
+    private XElement? Load() => SafeXml.Load(text);
 }

@@ -11,6 +11,14 @@ internal sealed class ShapedDescription(byte[] bytes) : TiffDescription(bytes)
 
     private bool HasOneDirectory => text.Contains("\"truncated\": true", StringComparison.Ordinal);
 
+    /// <summary>Names the axes of a raster whose order ImageJ does not know.</summary>
+    public static ShapedDescription Create(RasterInfo info) => new(System.Text.Encoding.ASCII.GetBytes(
+        $"{{\"shape\": [{string.Join(", ", ArrayAxes.ShapeOf(info with { IsSignal = false }, null))}], \"axes\": \""
+        + $"{string.Concat(info.Stack.Axes.Select(axis => axis.Name))}YX{(info.SamplesPerPixel > 1 ? "S" : "")}\"}}\0"));
+
+    /// <summary>Whether the array had no names for its axes, and began with as many planes as colour and alpha have.</summary>
+    public bool CouldBeFourSlices => Parse() is { Shape: [.., 4, _, _], Axes: "" };
+
     public override int ContiguousPlanes(TiffPixels pixels) => HasOneDirectory ? (int)Planes(Parse().Shape, pixels) : 1;
 
     public override byte[]? Rewrite(RasterInfo original, RasterInfo output) =>
@@ -18,11 +26,18 @@ internal sealed class ShapedDescription(byte[] bytes) : TiffDescription(bytes)
 
     protected override StackLayout? Describe(int pages, TiffPixels pixels, Resolution? resolution)
     {
-        if (pages == 1)
+        if (pages == 1 && pixels.Samples == 1)
         {
             return new([]);
         }
         (int[] shape, string names) = Parse();
+        // Without an axis S, what the writer stored as a pixel's samples is an axis like any other.
+        bool isNamed = pixels.Samples > 1 && names.Length == shape.Length && names.Length >= 3
+            && !names.Contains('S', StringComparison.OrdinalIgnoreCase) && Planes(shape, pixels) == pages;
+        SampleAxis samples = !isNamed ? SampleAxis.Unnamed
+            : shape.AsSpan().EndsWith([pixels.Samples, pixels.Height, pixels.Width]) && names.ToUpperInvariant() is [.., not 'C', 'Y', 'X']
+                ? SampleAxis.Planes : SampleAxis.Channels;
+        pages *= samples == SampleAxis.Planes ? pixels.Samples : 1;
         var axes = new List<StackAxis>();
         double planes = 1;
         for (int i = 0; i < shape.Length && planes < pages; planes *= shape[i++])
@@ -40,7 +55,7 @@ internal sealed class ShapedDescription(byte[] bytes) : TiffDescription(bytes)
         {
             axes[unnamed] = axes[unnamed] with { Name = 'Z' };
         }
-        return new([.. axes]);
+        return new([.. axes]) { Samples = samples };
     }
 
     private static double Planes(int[] shape, TiffPixels pixels) =>

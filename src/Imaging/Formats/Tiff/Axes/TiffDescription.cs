@@ -7,12 +7,33 @@ namespace GpuAdmm.Imaging;
 /// <param name="Axes">Their axes, slowest first.</param>
 /// <param name="Voxel">The calibration.</param>
 /// <param name="IsStale">Whether the description was written for other pages than these, and so is not worth keeping.</param>
-internal sealed record StackLayout(StackAxis[] Axes, Voxel? Voxel = null, bool IsStale = false);
+internal sealed record StackLayout(StackAxis[] Axes, Voxel? Voxel = null, bool IsStale = false)
+{
+    /// <summary>What the samples of a pixel are, if the description says that they are not colour and alpha.</summary>
+    public SampleAxis Samples { get; init; }
+}
+
+internal enum SampleAxis
+{
+    Unnamed,
+    Channels,
+
+    /// <summary>Each layer of a planar page is a plane, and the axes count them.</summary>
+    Planes,
+}
 
 /// <summary>A first page's ImageDescription. Plain text leaves the pages a volume; the subclasses name their axes.</summary>
 internal class TiffDescription(byte[] bytes)
 {
+    public byte[] Bytes => bytes;
+
     public bool IsPlainText => bytes.Length > 0 && GetType() == typeof(TiffDescription);
+
+    /// <summary>A straight line from stored numbers to values, if it declares one.</summary>
+    public virtual Calibration? Calibration => null;
+
+    /// <summary>Names what <see cref="Rewrite"/> cannot keep true for an output, if anything.</summary>
+    public virtual string? Loses(RasterInfo original, RasterInfo output) => null;
 
     /// <summary>The number of planes claimed, by a kind of file in which they may all follow one directory.</summary>
     public virtual int ContiguousPlanes(TiffPixels pixels) => 1;
@@ -57,10 +78,10 @@ internal class TiffDescription(byte[] bytes)
     /// A length in micrometres. Unknown units count as micrometres, which is harmless while all axes share them.
     /// </summary>
     protected static double? Length(string? text, string? unit) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double size)
-        && Math.Abs(size) is > 1e-30 and < 1e30
-            ? Math.Abs(size) * Micrometres(unit)
-            : null;
+        Number(text) is { } size && Math.Abs(size) is > 1e-30 and < 1e30 ? Math.Abs(size) * Micrometres(unit) : null;
+
+    protected static double? Number(string? text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 
     protected static double Micrometres(string? unit) => unit switch
     {

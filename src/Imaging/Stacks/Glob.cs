@@ -1,11 +1,13 @@
 using System.IO.Enumeration;
 
-namespace GpuAdmm.Cli;
+namespace GpuAdmm.Imaging;
 
 /// <summary>Expands *, ? and ** where the shell has not. Brackets are literal, since file names often have them.</summary>
 internal static class Glob
 {
     private static readonly char[] Separators = [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar];
+
+    public static bool IgnoresCase => OperatingSystem.IsWindows() || OperatingSystem.IsMacOS();
 
     public static bool IsPattern(string path) => path.AsSpan().ContainsAny('*', '?');
 
@@ -52,7 +54,7 @@ internal static class Glob
         return from path in Directory.Exists(searched) ? Directory.GetFileSystemEntries(searched) : []
                let name = Path.GetFileName(path)
                where (name[0] != '.' || pattern.StartsWith('.'))
-                   && FileSystemName.MatchesSimpleExpression(pattern, name, FileIdentity.IgnoresCase)
+                   && FileSystemName.MatchesSimpleExpression(pattern, name, IgnoresCase)
                select folder + name;
     }
 }
