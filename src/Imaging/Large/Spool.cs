@@ -8,6 +8,8 @@ namespace GpuAdmm.Imaging;
 /// </summary>
 internal sealed class Spool : IBlockDecoder, IDisposable
 {
+    private const long WorthCollecting = 64 << 20;
+
     private readonly FileStream file;
     private readonly ArrayDecoder samples;
 
@@ -42,6 +44,11 @@ internal sealed class Spool : IBlockDecoder, IDisposable
                 Span<byte> stored = Buffers.Reserve(ref buffer, box.Pixels * info.PixelBytes);
                 reader.ReadStoredBlock(frame, box, stored);
                 info.Scatter(frame, box, stored, (offset, run) => RandomAccess.Write(spool.file.SafeFileHandle, run, offset));
+            }
+            // The solver's memory is native, so nothing else would make the collector give back what the decoder has left.
+            if (info.Bytes > WorthCollecting)
+            {
+                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             }
             return spool;
         }
