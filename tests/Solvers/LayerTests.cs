@@ -9,7 +9,7 @@ public class LayerTests
     private static readonly string Source = Path.Combine(Paths.Root, "src", "Solvers");
 
     private static readonly string[] Order =
-        ["Core", "Operators", "Functions", "Linear", "Splitting", "Rof", "Noise", "Models", "Blocks"];
+        ["Core", "Operators", "Functions", "Linear", "Splitting", "Rof", "Noise", "Sinograms", "Models", "Blocks"];
 
     private const string Usings = """
         global using System; global using System.Collections.Generic; global using System.IO; global using System.Linq;

@@ -2,7 +2,7 @@ namespace GpuAdmm.Cli;
 
 /// <summary>Runs the jobs of a command, one or many. A job that fails is reported, and the rest go on.</summary>
 internal sealed class Batch(
-    JobList list, JobRouter router, Settings settings, Terminal terminal, CancellationToken cancellation)
+    JobList list, Func<Assignment, Outcome> run, Settings settings, Terminal terminal, CancellationToken cancellation)
 {
     /// <summary>Beside the threads that hold devices, one reads and one writes.</summary>
     private const int FileThreads = 2;
@@ -76,7 +76,7 @@ internal sealed class Batch(
         }
         try
         {
-            return router.Run(assignment);
+            return run(assignment);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

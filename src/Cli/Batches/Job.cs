@@ -16,7 +16,8 @@ internal sealed record Job(string Input, string Output)
     public IEnumerable<(string Input, string Output)> Files => (Slices ?? [Input]).Select(
         file => (file, SliceExtension is null ? Output : Path.Join(Output, Imaging.SliceFolder.NameOf(file, SliceExtension))));
 
-    public bool IsWritten => Files.All(file => File.Exists(file.Output));
+    public bool IsWritten => Files.All(file => File.Exists(file.Output))
+        || (SliceExtension is not null && File.Exists(Path.Join(Output, Imaging.SliceFolder.NameOf(0, SliceExtension))));
 
     public bool IsInPlace => Files.Any(file => FileIdentity.Of(file.Input) == FileIdentity.Of(file.Output));
 }

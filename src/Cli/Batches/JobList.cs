@@ -5,21 +5,24 @@ namespace GpuAdmm.Cli;
 /// <summary>Turns the paths of a command line into jobs, and refuses any plan in which a file would be lost.</summary>
 internal sealed class JobList
 {
+    private readonly string? workFolder;
+
     /// <exception cref="UsageException">The output does not suit the inputs, or would replace a file that is needed.</exception>
     public JobList(Arguments arguments)
     {
-        bool inPlace = arguments.Has(Flags.InPlace);
+        bool inPlace = arguments.Has(Flags.InPlace), isStack = arguments.Has(Flags.Stack) || AreProjections(arguments);
+        workFolder = arguments[JobRouter.WorkFolder]?.Path();
         string? output = arguments[Flags.Output]?.Path();
         if (output is null && !inPlace)
         {
             throw new UsageException("-o OUTPUT is needed: a file for one input, or a folder for several.");
         }
-        IsBatch = !arguments.Has(Flags.Stack) && (arguments.Paths.Count > 1 || !SliceList.IsOneFile(arguments.Paths[0]));
+        IsBatch = !isStack && (arguments.Paths.Count > 1 || !SliceList.IsOneFile(arguments.Paths[0]));
         foreach (Flag audit in IsBatch ? (Flag[])[Flags.SkipExisting, Flags.Finish] : [Flags.SkipExisting])
         {
             arguments.Exclude(Flags.InPlace, audit, "a result cannot be told from its input");
         }
-        if (arguments.Has(Flags.Stack))
+        if (isStack)
         {
             Jobs.Add(Stack(arguments, output));
             RefuseLosses(arguments, inPlace);
@@ -54,6 +57,37 @@ internal sealed class JobList
     /// <summary>The folder of the outputs, which may not exist yet; null if the output is a file.</summary>
     public string? Folder { get; }
 
+    /// <summary>The work folder that --work-folder gives a job, if it is there.</summary>
+    public string? WorkFolderOf(Job job) => IsBatch && workFolder is not null ? Path.Join(workFolder, Path.GetFileName(job.Output)) : workFolder;
+
+    /// <summary>Single pictures with a flat field are the projections of one scan, and not a batch.</summary>
+    private static bool AreProjections(Arguments arguments)
+    {
+        if (arguments[Flags.Flat] is not { } flat || !Path.Exists(flat.Word) && !Glob.IsPattern(flat.Word)
+            || WithoutFields([.. arguments.Paths.SelectMany(SliceList.Expand)], arguments) is not [var first, _, ..])
+        {
+            return false;
+        }
+        try
+        {
+            using var reader = RasterReader.Open(first);
+            return reader.Info.Stack.Planes == 1;
+        }
+        catch (ImageFileException)
+        {
+            // Its job will say why.
+            return false;
+        }
+    }
+
+    /// <summary>Flat and dark fields often lie among the projections.</summary>
+    private static List<string> WithoutFields(List<string> files, Arguments arguments)
+    {
+        HashSet<string> fields = [.. new[] { arguments[Flags.Flat], arguments[Flags.Dark] }.OfType<Value>()
+            .SelectMany(field => SliceList.Expand(field.Word)).Select(FileIdentity.Of)];
+        return fields.Count == 0 ? files : files.FindAll(file => !fields.Contains(FileIdentity.Of(file)));
+    }
+
     /// <summary>All the paths as one volume. An output that does not name a file is a folder for its slices.</summary>
     private static Job Stack(Arguments arguments, string? output)
     {
@@ -63,7 +97,10 @@ internal sealed class JobList
         {
             return new(empty, "") { Obstacle = SliceList.Obstacle(empty) };
         }
-        List<string> slices = SliceList.Of(paths);
+        if (WithoutFields(SliceList.Of(paths), arguments) is not [_, ..] slices)
+        {
+            return new(input, "") { Obstacle = "there is nothing but flat and dark fields." };
+        }
         output ??= slices.Select(Path.GetDirectoryName).Distinct().ToList() is [var folder] ? Path.Join(folder is "" ? "." : folder)
             : throw new UsageException("--in-place needs all the slices of a stack in one folder.");
         bool toFolder = Directory.Exists(output) || Path.EndsInDirectorySeparator(output) || !Path.HasExtension(output);

@@ -9,11 +9,11 @@ internal sealed class OverwriteGuard
     /// <summary>Starts with the files that options name.</summary>
     public OverwriteGuard(Arguments arguments)
     {
-        foreach (Flag flag in (Flag[])[Flags.Reference, Flags.PixelWeights, Flags.Psf, Flags.Mask, Flags.Angles])
+        foreach (Flag flag in (Flag[])[Flags.Reference, Flags.PixelWeights, Flags.Psf, Flags.Mask, Flags.Angles, Flags.Flat, Flags.Dark])
         {
-            if (arguments[flag] is { } value && Path.Exists(value.Word))
+            if (arguments[flag] is { } value && (Path.Exists(value.Word) || Imaging.Glob.IsPattern(value.Word)))
             {
-                foreach (string file in Directory.Exists(value.Word) ? Directory.GetFiles(value.Word) : [value.Word])
+                foreach (string file in Directory.Exists(value.Word) ? Directory.GetFiles(value.Word) : [.. Imaging.SliceList.Expand(value.Word)])
                 {
                     claims[FileIdentity.Of(file)] = $"an input of {flag.Name}";
                 }

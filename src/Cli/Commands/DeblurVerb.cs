@@ -3,7 +3,7 @@ using GpuAdmm.Imaging;
 namespace GpuAdmm.Cli;
 
 /// <summary><c>gpu-admm deblur</c>.</summary>
-internal sealed class DeblurVerb() : RestoreVerb("deblur", "Undo a known blur.")
+internal sealed class DeblurVerb() : PictureVerb("deblur", "Undo a known blur.")
 {
     public override string[] Examples =>
     [

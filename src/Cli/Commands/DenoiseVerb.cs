@@ -3,7 +3,7 @@ using GpuAdmm.Imaging;
 namespace GpuAdmm.Cli;
 
 /// <summary><c>gpu-admm denoise</c>.</summary>
-internal sealed class DenoiseVerb() : RestoreVerb("denoise", "Remove noise from images, stacks and arrays.")
+internal sealed class DenoiseVerb() : PictureVerb("denoise", "Remove noise from images, stacks and arrays.")
 {
     public override string[] Examples =>
     [

@@ -3,7 +3,7 @@ using GpuAdmm.Imaging;
 namespace GpuAdmm.Cli;
 
 /// <summary><c>gpu-admm inpaint</c>.</summary>
-internal sealed class InpaintVerb() : RestoreVerb("inpaint", "Fill in missing pixels.")
+internal sealed class InpaintVerb() : PictureVerb("inpaint", "Fill in missing pixels.")
 {
     public override Flag[] Options => Array.ConvertAll(base.Options, flag => flag != Flags.Weight ? flag
         : flag with { Description = "Denoise the known pixels too; without it they are kept exactly" });
@@ -112,6 +112,6 @@ internal sealed class InpaintModel : Model<InpaintOptions>
     /// <summary>One for each pixel; or for each sample, since NaN can strike one channel alone.</summary>
     private bool[] Missing(Raster source, int frame) =>
         fromAlpha ? source.FindHoles(frame)
-        : file is not null ? file.Pixels(source, frame, value => !(Math.Abs(value) <= file.Noise.Threshold))
+        : file is not null ? file.Pixels(source.Shape, frame, value => !(Math.Abs(value) <= file.Noise.Threshold))
         : source.Info.HasMissing ? source.FindMissing(frame) : Array.ConvertAll(source.GetFrame<float>(frame), float.IsNaN);
 }

@@ -7,7 +7,7 @@ namespace GpuAdmm.Cli;
 /// Decides from the headers how each job runs. Blocks take a file over the memory budget, one file among several shards or
 /// devices, and a job that was begun that way. Any other runs in memory if it fits, and is refused if it does not.
 /// </summary>
-internal sealed class JobRouter(Arguments arguments, JobList list, Model model, Settings settings, MemoryBudget budget)
+internal sealed class JobRouter(JobList list, Model model, Settings settings, MemoryBudget budget)
 {
     /// <summary>Unless an option asks for blocks, a smaller file that claims too many pixels is taken for damaged.</summary>
     private const long SmallFile = 4 << 20;
@@ -16,7 +16,6 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
         new("--work-folder", "FOLDER", "Where a job in blocks keeps its progress [default: OUTPUT.work]");
 
     private readonly bool isBatch = list.IsBatch;
-    private readonly string? workFolder = arguments[WorkFolder]?.Path();
 
     /// <summary>The shards of a batch take whole files, so only a single input has its blocks dealt out.</summary>
     private int? Shards => isBatch ? null : settings.Shard?.Count ?? settings.Finish;
@@ -27,8 +26,7 @@ internal sealed class JobRouter(Arguments arguments, JobList list, Model model, 
     public Outcome Run(Assignment assignment)
     {
         Job job = assignment.Job;
-        string folder = workFolder is null ? new LargeFileOptions().GetWorkFolder(job.Output)
-            : isBatch ? Path.Join(workFolder, Path.GetFileName(job.Output)) : workFolder;
+        string folder = list.WorkFolderOf(job) ?? new LargeFileOptions().GetWorkFolder(job.Output);
         bool begun = File.Exists(Path.Join(folder, "job.json")) || Directory.Exists(Path.Join(folder, "frame-000000"));
         // The default limit on pixels guards the memory, which blocks do anyway.
         bool liftsLimit = settings.Read.MaxPixels == ReadOptions.DefaultMaxPixels && (begun || SharesDevices || Shards is not null

@@ -38,7 +38,9 @@ internal static class Flags
     public static readonly Flag
         Psf = new("--psf", "KERNEL", "The blur: a file, gaussian:SIGMA, disk:RADIUS or motion:LENGTH,ANGLE"),
         Mask = new("--mask", "FILE|nan|alpha", "The missing pixels: non-zero in a file, NaN or nodata, or fully transparent"),
-        Angles = new("--angles", "FILE", "The angle of each column, in degrees [default: evenly over 180]");
+        Angles = new("--angles", "FILE|FIRST:LAST", "The angle of each view [default: the file's, or evenly over 180]"),
+        Flat = new("--flat", "FILES|LEVEL|auto", "The beam with no object, which makes the input raw intensities"),
+        Dark = new("--dark", "FILES", "What the detector reads with no beam");
 
     public static readonly Flag
         Tolerance = new("--tolerance", "GAP", "The relative duality gap, or scaled residual, to stop at [default: 1e-4]"),

@@ -18,6 +18,14 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
             terminal.Error($"{outcome.Job.Input}: {error}");
             (failed, code) = (failed + 1, ExitCode.Failure);
         }
+        else if (report is null && outcome.Scan is { } scan)
+        {
+            string slices = Text.Count(scan.Report.SolvedSlices, "slice");
+            Summarize(scan.Shard is null ? $"{outcome.Job.Input} -> {outcome.Job.Output}: back-projected {slices}{scan.Summary}"
+                : $"{outcome.Job.Input}: shard {scan.Shard} is done: solved {slices} into '{scan.WorkFolder}'{scan.Summary}");
+            PrintScores(outcome);
+            written++;
+        }
         else if (report is null)
         {
             Summarize($"{outcome.Job.Input}: {outcome.Blocks?.Summary ?? $"'{outcome.Job.Output}' exists already"}");
@@ -53,7 +61,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
         + NoiseText.Summary(report, outcome.FullScale)
         + $", {Text.Duration(report.SolveTime.TotalSeconds)} on {report.Device}"
         + (Method(report) is { } method ? $" ({method})" : "")
-        + (outcome.Blocks is { } blocks ? $", {blocks.Summary}" : "");
+        + (outcome.Blocks is { } blocks ? $", {blocks.Summary}" : "") + outcome.Scan?.Summary;
 
     /// <summary>What ran, in order: local, direct or an algorithm's name, joined by "+". Null if nothing did.</summary>
     private static string? Method(Report? report) => report is null ? null : string.Join('+', new[]
@@ -67,7 +75,8 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
     {
         string status = outcome.Error is not null ? "failed"
             : report is not null ? Names.Statuses[(int)report.Status]
-            : outcome.Blocks is not null ? LargeOutcome.ShardStatus : "skipped";
+            : outcome is { Blocks: not null } or { Scan.Shard: not null } ? LargeOutcome.ShardStatus
+            : outcome.Scan is not null ? ScanOutcome.DirectStatus : "skipped";
         JsonLine line = new JsonLine()
             .Add("input", outcome.Job.Input)
             .Add("output", outcome.Error is null ? outcome.Job.Output : null)
@@ -89,6 +98,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
             line.Add("frames", outcome.Reports.Count).Add("weights", outcome.Reports.Select(frame => frame.Weight));
         }
         outcome.Blocks?.AddTo(line);
+        outcome.Scan?.AddTo(line);
         if (outcome is { Before: { } before, After: { } after })
         {
             line.Add("psnr", after.Psnr).Add("ssim", after.Ssim).Add("inputPsnr", before.Psnr).Add("inputSsim", before.Ssim);
@@ -104,11 +114,7 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
             terminal.Warn(deviceWarning = passedOver);
         }
         Summarize($"{input} -> {outcome.Job.Output}: {Describe(outcome, report)}");
-        if (outcome is { Before: { } before, After: { } after } && !settings.Json)
-        {
-            terminal.Print($"{input}: PSNR {Text.Of(before.Psnr, "F2")} -> {Text.Of(after.Psnr, "F2")} dB, "
-                + $"SSIM {Text.Of(before.Ssim, "F4")} -> {Text.Of(after.Ssim, "F4")}");
-        }
+        PrintScores(outcome);
         if (report.NoiseModel?.Doubt is { } doubt)
         {
             terminal.Warn($"{input}: the automatic weight is doubtful: {doubt}. Look at the result, or give --weight.");
@@ -118,6 +124,15 @@ internal sealed class OutcomePrinter(Terminal terminal, Settings settings)
             terminal.Warn($"{input}: the result was written, but missed its tolerance: "
                 + Advice.For(report, outcome.DoubleCouldHelp, outcome.Suspect));
             code = ExitCode.Worst(code, ExitCode.MissedTolerance);
+        }
+    }
+
+    private void PrintScores(Outcome outcome)
+    {
+        if (outcome is { Before: { } before, After: { } after } && !settings.Json)
+        {
+            terminal.Print($"{outcome.Job.Input}: PSNR {Text.Of(before.Psnr, "F2")} -> {Text.Of(after.Psnr, "F2")} dB, "
+                + $"SSIM {Text.Of(before.Ssim, "F4")} -> {Text.Of(after.Ssim, "F4")}");
         }
     }
 

@@ -14,8 +14,18 @@ internal sealed class ProgressDisplay(Terminal terminal, int tasks, bool quiet) 
     private readonly double[] fractions = new double[tasks];
     private double sum, due = FirstShowing;
     private int finished, skipped;
+    private ITimer? heartbeat;
 
-    public TaskProgress Track(int task) => new((fraction, solve) => Advance(task, fraction, solve));
+    public TaskProgress Track(int task)
+    {
+        lock (gate)
+        {
+            // A large job reads and sets up for seconds before its first report.
+            heartbeat ??= terminal.Clock.CreateTimer(
+                _ => Advance(task, 0, null), null, TimeSpan.FromSeconds(0.55 * ShortestLineInterval), Timeout.InfiniteTimeSpan);
+        }
+        return new((fraction, solve) => Advance(task, fraction, solve));
+    }
 
     /// <summary>Counts a task as done. One that took no work says nothing about the time that the others need.</summary>
     public void Finish(int task, bool worked)
@@ -28,7 +38,15 @@ internal sealed class ProgressDisplay(Terminal terminal, int tasks, bool quiet) 
         }
     }
 
-    public void Dispose() => terminal.ShowStatus("");
+    public void Dispose()
+    {
+        lock (gate)
+        {
+            heartbeat?.Dispose();
+            due = double.PositiveInfinity;
+            terminal.ShowStatus("");
+        }
+    }
 
     private void Advance(int task, double fraction, SolveProgress? solve)
     {

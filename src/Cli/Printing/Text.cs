@@ -7,6 +7,22 @@ namespace GpuAdmm.Cli;
 /// <summary>Numbers, lists and errors as people read them, the same in every locale.</summary>
 internal static class Text
 {
+    private static (string Library, string Tool)[] Spellings =>
+    [
+        (" Inpainting takes missing samples.", ""),
+        ("the output type ", "--output-type "),
+        ("another output type", "another --output-type"),
+        ("a dataset must be chosen", "--dataset must choose one"),
+        ("give the centre", "give --center"),
+        ("give the angles ", "give --angles "),
+        ("give a flat field", "give --flat, with its pictures or auto"),
+        ("a dark field needs a flat field", "--dark needs --flat"),
+        ("read them as radians", "give --radians"),
+        ("Read them as radians", "Give --radians"),
+        ("name the other axis as the angle axis", "give the other axis to --angle-axis"),
+        ("sinogram transposed?", "sinogram transposed? --angle-axis says which axis counts angles."),
+    ];
+
     public static string Of(double number, string format = "G4") => number.ToString(format, CultureInfo.InvariantCulture);
 
     public static string Of(long number) => number.ToString(CultureInfo.InvariantCulture);
@@ -52,10 +68,8 @@ internal static class Text
     }
 
     /// <summary>A message of the library's, with the options that it speaks of as they are typed here.</summary>
-    public static string WithFlags(string message) => message.Replace(" Inpainting takes missing samples.", "", StringComparison.Ordinal)
-        .Replace("the output type ", "--output-type ", StringComparison.Ordinal)
-        .Replace("another output type", "another --output-type", StringComparison.Ordinal)
-        .Replace("a dataset must be chosen", "--dataset must choose one", StringComparison.Ordinal)
+    public static string WithFlags(string message) =>
+        Spellings.Aggregate(message, (text, words) => text.Replace(words.Library, words.Tool, StringComparison.Ordinal))
         + (message.Contains("more than the limit", StringComparison.Ordinal) ? " --max-pixels raises it."
             : message.Contains("input is NaN", StringComparison.Ordinal) || message.Contains(") is NaN", StringComparison.Ordinal)
                 ? " 'inpaint --mask nan' fills the holes, and --nodata nan leaves them missing." : "");

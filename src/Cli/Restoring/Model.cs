@@ -42,7 +42,7 @@ internal abstract class Model
 
     public abstract Report Solve<T>(Frame<T> frame) where T : unmanaged, IFloatingPointIeee754<T>;
 
-    /// <summary>What a frame looks like without the model, in the target's shape, for previews and quality measures.</summary>
+    /// <summary>What a frame looks like without the model, for previews and quality measures.</summary>
     public virtual double[] Unrestored(Raster source, int frame) => source.GetFrame<double>(frame);
 }
 
@@ -53,41 +53,7 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
 
     protected Model(Arguments arguments, MemoryBudget budget, TOptions own)
     {
-        Options = own with
-        {
-            Weight = arguments[Flags.Weight] is { IsAuto: false } weight ? weight.NotNegative() : null,
-            Sigma = arguments[Flags.Sigma] is { IsAuto: false } sigma ? sigma.NotNegative() : null,
-            Gain = arguments[Flags.Gain] is { IsAuto: false } gain ? gain.Positive() : null,
-            Offset = arguments[Flags.Offset] is { IsAuto: false } offset ? offset.Number() : null,
-            Noise = (Noise?)arguments[Flags.Noise]?.Choice(Names.Noises) ?? own.Noise,
-            Regularizer = (Regularizer?)arguments[Flags.Regularizer]?.Choice(Names.Regularizers) ?? own.Regularizer,
-            HuberThreshold = arguments[Flags.HuberThreshold]?.Positive(),
-            Spacing = arguments[Flags.Spacing] is { } spacing ? Array.ConvertAll(spacing.Split(), step => step.Positive()) : null,
-            SeparateChannels = arguments.Has(Flags.SeparateChannels),
-            LowerBound = arguments[Flags.LowerBound]?.Number() ?? own.LowerBound,
-            UpperBound = arguments[Flags.UpperBound]?.Number() ?? own.UpperBound,
-            Tolerance = arguments[Flags.Tolerance]?.NotNegative() ?? own.Tolerance,
-            MaxIterations = arguments[Flags.MaxIterations]?.Count() ?? own.MaxIterations,
-        };
-        string? conflict = Options switch
-        {
-            { Weight: not null, Sigma: not null } => "--sigma chooses the weight, so it cannot go with a given --weight.",
-            { Weight: not null, Gain: not null } => "--gain chooses the weight, so it cannot go with a given --weight.",
-            { Weight: not null } when arguments.Has(Flags.SharedWeight) => "--shared-weight cannot go with a given --weight.",
-            { Weight: not null, Offset: not null, Noise: Noise.Gaussian } =>
-                "With a given --weight, --offset needs --noise poisson.",
-            { Sigma: not null, Gain: not null } => "--sigma and --gain each give the noise's level; use one.",
-            { Noise: Noise.Impulse } and not { Gain: null, Offset: null } => "--gain and --offset do not apply to impulse noise.",
-            { Regularizer: Regularizer.Auto } and not DenoiseOptions { Weight: null, Noise: not Noise.Impulse } =>
-                "--regularizer auto is for denoise, with an automatic weight and gaussian or poisson noise.",
-            { HuberThreshold: not null, Regularizer: not Regularizer.Huber } => "--huber-threshold needs --regularizer huber.",
-            { Spacing.Count: > 3 } => "--spacing takes one number for each axis, at most three, with decimal points.",
-            _ => Options.LowerBound > Options.UpperBound ? "--lower-bound is above --upper-bound." : null,
-        };
-        if (conflict is not null)
-        {
-            throw new UsageException(conflict);
-        }
+        Options = ModelOptions.Read(arguments, own);
         pixelWeights = arguments[Flags.PixelWeights] is { } file ? new SideImage(file, budget) : null;
     }
 
@@ -114,7 +80,7 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
     {
         var options = (TOptions)OptionsIn(source.Info);
         options = options.Spacing is null && source.Spacing is { } own ? options with { Spacing = own } : options;
-        double[]? weights = pixelWeights?.Pixels(source, frame, weight => weight);
+        double[]? weights = pixelWeights?.Pixels(source.Shape, frame, weight => weight);
         bool[] missing = WeighsMissing && source.Info.HasMissing ? source.FindMissing(frame) : [];
         // A frame without data has nothing to fit either way. A pixel that lacks only some channels keeps their stand-ins.
         int pixels = missing.Contains(false) ? (int)source.Shape.Pixels : 0, channels = source.Shape.Channels;
@@ -140,7 +106,7 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
     private bool MayWeigh(RasterInfo source) => pixelWeights is not null || (WeighsMissing && source.Scale.NoData is not null);
 }
 
-/// <summary>One frame on its way through a model. The result goes to the output, which may be the input.</summary>
+/// <summary>One frame on its way through a model. The result takes the input's place.</summary>
 internal sealed record Frame<T>(
     FrameSamples<T> Samples, DeviceSlot Slot, IProgress<SolveProgress> Progress, CancellationToken Cancellation)
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -157,5 +123,5 @@ internal sealed record Frame<T>(
 
     public T[] Input => Samples.Input;
 
-    public T[] Output => Samples.Output;
+    public T[] Output => Samples.Input;
 }

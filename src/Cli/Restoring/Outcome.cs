@@ -1,6 +1,6 @@
 namespace GpuAdmm.Cli;
 
-/// <summary>How a job ended. With no error, no reports and no blocks, it was skipped.</summary>
+/// <summary>How a job ended. With no error, no reports, no blocks and no scan, it was skipped.</summary>
 internal sealed record Outcome(Job Job)
 {
     /// <summary>Why it failed, without the input's path.</summary>
@@ -13,6 +13,8 @@ internal sealed record Outcome(Job Job)
 
     /// <summary>What was done in blocks, if the job went that way.</summary>
     public LargeOutcome? Blocks { get; init; }
+
+    public ScanOutcome? Scan { get; init; }
 
     /// <summary>Whether it was solved whole in single precision. Blocks give their own advice on precision.</summary>
     public bool DoubleCouldHelp { get; init; }

@@ -1,6 +1,6 @@
 namespace GpuAdmm.Cli;
 
-/// <summary>A command that restores files. It names its model; all that concerns files, batches and devices is shared.</summary>
+/// <summary>A command that restores files. All that concerns files, batches and devices is shared.</summary>
 internal abstract class RestoreVerb(string name, string description) : Verb(name, description)
 {
     public override Operand Operand { get; } = new("INPUT", "Files, folders, or patterns such as 'scans/*.tif'");
@@ -25,9 +25,20 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
         var list = new JobList(arguments);
         // In a batch, each device works on a file of its own.
         var budget = new MemoryBudget(settings.Memory, list.IsBatch ? settings.Devices.Length : 1);
-        var router = new JobRouter(arguments, list, CreateModel(arguments, budget), settings, budget);
-        return new Batch(list, router, settings, terminal, cancellationToken).Run();
+        return new Batch(list, CreateRunner(arguments, list, settings, budget, terminal), settings, terminal, cancellationToken).Run();
     }
+
+    /// <summary>What does each job.</summary>
+    protected abstract Func<Assignment, Outcome> CreateRunner(
+        Arguments arguments, JobList list, Settings settings, MemoryBudget budget, Terminal terminal);
+}
+
+/// <summary>A command whose result is a picture like its input. It names only its model.</summary>
+internal abstract class PictureVerb(string name, string description) : RestoreVerb(name, description)
+{
+    protected sealed override Func<Assignment, Outcome> CreateRunner(
+        Arguments arguments, JobList list, Settings settings, MemoryBudget budget, Terminal terminal) =>
+        new JobRouter(list, CreateModel(arguments, budget), settings, budget).Run;
 
     protected abstract Model CreateModel(Arguments arguments, MemoryBudget budget);
 }

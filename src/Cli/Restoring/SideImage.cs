@@ -36,14 +36,14 @@ internal sealed class SideImage
     public void Load() => _ = raster.Value;
 
     /// <summary>The numbers for a frame. A colour pixel counts as its largest channel, a fully transparent one as 0.</summary>
-    public TItem[] Pixels<TItem>(Raster source, int frame, Func<double, TItem> convert)
+    public TItem[] Pixels<TItem>(Shape shape, int frame, Func<double, TItem> convert)
     {
         RasterInfo own = raster.Value.Info;
-        var pixels = new TItem[source.Shape.Pixels];
+        var pixels = new TItem[shape.Pixels];
         var line = new double[own.Width * own.SamplesPerPixel];
-        for (int row = 0; row < source.FrameRows; row++)
+        for (int row = 0; row < shape.Depth * shape.Height; row++)
         {
-            int plane = (int)(((long)frame * source.Shape.Depth + row / own.Height) % Planes);
+            int plane = (int)(((long)frame * shape.Depth + row / own.Height) % Planes);
             (int ownFrame, int ownSlice) = Math.DivRem(plane, own.Shape.Depth);
             own.Scale.Decode(raster.Value.FrameRow(ownFrame, ownSlice * own.Height + row % own.Height), line.AsSpan());
             for (int x = 0, at = 0; x < own.Width; x++, at += own.SamplesPerPixel)

@@ -7,14 +7,14 @@ namespace GpuAdmm.Imaging;
 internal sealed class FrameSamples<T>(Raster source, Raster target, StorageLoss loss, int threads)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private T[]? input, output;
+    private T[]? input;
     private bool isRead;
 
     public Raster Source => source;
 
     public int Index { get; private set; }
 
-    /// <summary>The frame, which is converted when first asked for.</summary>
+    /// <summary>The frame, which is converted when first asked for. The result takes its place.</summary>
     public T[] Input
     {
         get
@@ -28,9 +28,6 @@ internal sealed class FrameSamples<T>(Raster source, Raster target, StorageLoss 
             return input;
         }
     }
-
-    /// <summary>Where the result goes: the input's own array, unless the shape changes.</summary>
-    public T[] Output => target.Shape == source.Shape ? Input : output ??= new T[target.Shape.Length];
 
     public void MoveTo(int frame) => (Index, isRead) = (frame, false);
 
@@ -58,7 +55,7 @@ internal sealed class FrameSamples<T>(Raster source, Raster target, StorageLoss 
     {
         if (isRead)
         {
-            Store(Output);
+            Store(Input);
         }
     }
 

@@ -60,6 +60,9 @@ public sealed record ReadOptions
     /// <summary>The files of a <see cref="Stack"/>, if they have been listed already.</summary>
     internal IReadOnlyList<string>? Slices { get; init; }
 
+    /// <summary>The dataset to take from an HDF5 file that has it, if none is named.</summary>
+    internal string? UsualDataset { get; init; }
+
     /// <summary>Whether the file is a mask, a kernel or the like, whose numbers matter and not their looks.</summary>
     internal bool IsMeasurement { get; init; }
 

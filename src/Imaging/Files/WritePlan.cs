@@ -84,6 +84,25 @@ internal sealed class WritePlan
         AtomicFile.Write(path, stream => Format.Write(stream, fitted, options, cancellation), cancellation);
     }
 
+    /// <summary>Writes the output from rows of real samples, without holding them if its format allows.</summary>
+    /// <param name="fill">Gives every row to a writer, plane after plane, and finishes it.</param>
+    /// <param name="cancellation">Stops the writing.</param>
+    public void WriteRows(Action<RowWriter> fill, CancellationToken cancellation)
+    {
+        if (Folder is not null)
+        {
+            Folder.Write(fill, Warnings, cancellation);
+        }
+        else if (Format is IRowFormat)
+        {
+            AtomicFile.Write(path, stream => fill(RowWriter.Create(stream, this)), cancellation);
+        }
+        else
+        {
+            fill(new PlaneCollector(source, (_, picture) => Write(picture, cancellation)));
+        }
+    }
+
     public void Warn(string what, string consequence) => Warnings.Add($"{Format.Name} cannot hold {what}: {consequence}.");
 
     public ImageFileException Refusal(string what, string advice = "write a TIFF or .npy file") =>

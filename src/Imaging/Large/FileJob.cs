@@ -91,12 +91,10 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
 
     public void RequireEveryShard()
     {
-        var shards = frames.SelectMany(frame => frame.FindMissingShards()).Distinct().Order();
-        string[] missing = [.. shards.Select(shard => Invariant($"{shard}/{means.Shards}"))];
-        if (missing.Length > 0)
+        int[] shards = [.. frames.SelectMany(frame => frame.FindMissingShards()).Distinct().Order()];
+        if (shards.Length > 0)
         {
-            throw new WorkFolderException(work, missing is [var one] ? $"shard {one} is missing. Run it, and then finish again."
-                : $"shards {string.Join(", ", missing)} are missing. Run them, and then finish again.");
+            throw WorkFolderException.Missing(work, shards, means.Shards);
         }
     }
 

@@ -5,7 +5,8 @@ namespace GpuAdmm.Imaging;
 
 /// <summary>
 /// A file that is denoised in blocks, by a <see cref="BlockDenoiser{T}"/> for each frame. TIFF, <c>.npy</c>, NIfTI, FITS,
-/// HDF5 and stacks of slices are streamed; any other file is held in memory, and only its solve is split. After a kill, the same call goes on from the finished blocks.
+/// HDF5 and stacks of slices are streamed; any other file is held in memory, and only its solve is split. After a kill, the same
+/// call goes on from the finished blocks.
 /// </summary>
 public sealed class LargeFile : IDisposable
 {

@@ -13,6 +13,10 @@ internal sealed class SliceFolder(string folder, RasterInfo volume, WriteOptions
     public static string NameOf(string input, string extension) =>
         Path.GetFileName(extension.Length == 0 ? input : FileFormat.ChangeExtension(input, extension));
 
+    /// <summary>The name of a slice that had no file of its own.</summary>
+    public static string NameOf(int plane, string extension) =>
+        NameOf(string.Create(CultureInfo.InvariantCulture, $"slice-{plane:d5}.tif"), extension);
+
     public static void CheckWritable(string folder) => AtomicFile.CheckWritable(
         File.Exists(folder) ? throw new ImageFileException(folder, "this is a file, not a folder for slices.")
         : Directory.Exists(folder) ? Path.Join(folder, ".gpu-admm") : Path.TrimEndingDirectorySeparator(folder));
@@ -35,7 +39,7 @@ internal sealed class SliceFolder(string folder, RasterInfo volume, WriteOptions
         string hidden = Directory.CreateDirectory(AtomicFile.TemporaryNameIn(folder)).FullName;
         try
         {
-            fill(new Planes(volume, (plane, slice) =>
+            fill(new PlaneCollector(volume, (plane, slice) =>
             {
                 RasterInfo info = Describe(plane);
                 foreach (string warning in ImageFile.Write(Path.Join(hidden, names[plane]), slice.With(info), each, cancellation))
@@ -59,7 +63,7 @@ internal sealed class SliceFolder(string folder, RasterInfo volume, WriteOptions
     }
 
     private string Name(int plane) => volume.Metadata.Slices is { } files ? NameOf(files[plane], options.SliceExtension!)
-        : NameOf(string.Create(CultureInfo.InvariantCulture, $"slice-{plane:d5}.tif"), options.SliceExtension!);
+        : NameOf(plane, options.SliceExtension!);
 
     /// <summary>A slice takes the metadata of its own file, which is read again so that not all of it is held at once.</summary>
     private RasterInfo Describe(int plane)
@@ -75,22 +79,5 @@ internal sealed class SliceFolder(string folder, RasterInfo volume, WriteOptions
             own = own with { Details = null, ChannelAxis = null, Unread = [.. own.Unread, .. own.Details?.Summary is { } all ? [all] : (string[])[]] };
         }
         return volume with { Stack = PlaneStack.Single, Metadata = own };
-    }
-
-    private sealed class Planes(RasterInfo info, Action<int, Raster> write) : RowWriter(info)
-    {
-        private readonly Raster slice = new(info with { Stack = PlaneStack.Single });
-
-        protected override void WriteRow(ReadOnlySpan<byte> row)
-        {
-            var (plane, y) = Math.DivRem(RowsWritten, Info.Height);
-            row.CopyTo(slice.Row(y));
-            if (y == Info.Height - 1)
-            {
-                write((int)plane, slice);
-            }
-        }
-
-        protected override void WriteEnd() { }
     }
 }

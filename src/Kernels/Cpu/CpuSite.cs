@@ -109,6 +109,17 @@ internal unsafe struct CpuSite<T, V, TLayout> : ISite<T, V>
     public readonly V Gather(Field<T> field, long origin, V offsets) => V.Gather((T*)field.Address + origin, offsets & inside);
 
     [MethodImpl(AggressiveInlining)]
+    public readonly (V At, V After) GatherPair(Field<T> field, long origin, V offsets)
+    {
+        if (!V.TryPickPair((T*)field.Address + origin, offsets, out V at, out V after))
+        {
+            at = Gather(field, origin, offsets);
+            after = Gather(field, origin + 1, offsets);
+        }
+        return (at, after);
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public void Add(int slot, V value)
     {
         switch (slot)

@@ -68,6 +68,9 @@ internal struct GpuSite<T>(Arena<T> arena, Walk walk) : ISite<T, Scalar<T>> wher
     public readonly Scalar<T> Gather(Field<T> field, long origin, Scalar<T> offsets) =>
         LoadAt(field, origin + int.CreateTruncating(offsets.Value));
 
+    public readonly (Scalar<T> At, Scalar<T> After) GatherPair(Field<T> field, long origin, Scalar<T> offsets) =>
+        (Gather(field, origin, offsets), Gather(field, origin + 1, offsets));
+
     public void Add(int slot, Scalar<T> value)
     {
         A = Select(slot == 0, A + value, A);

@@ -16,6 +16,13 @@ internal unsafe interface ISimd<T, V> : ILane<T, V>
     static abstract void Store(T* target, V a);
     static abstract void StoreFirst(T* target, V a, int count);
     static abstract V Gather(T* source, V offsets);
+
+    /// <summary>
+    /// The samples at the offsets and those after them, by shuffling two vectors, which is several times as fast as gathering.
+    /// False if they lie too far apart, or if there is no such shuffle.
+    /// </summary>
+    static abstract bool TryPickPair(T* source, V offsets, out V at, out V after);
+
     static abstract T First(V a);
     static abstract T Total(V a);
 

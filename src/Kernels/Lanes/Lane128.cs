@@ -88,6 +88,13 @@ internal readonly unsafe struct Lane128<T>(Vector128<T> value) : ISimd<T, Lane12
     }
 
     [MethodImpl(AggressiveInlining)]
+    public static bool TryPickPair(T* source, Lane128<T> offsets, out Lane128<T> at, out Lane128<T> after)
+    {
+        at = after = default;
+        return false;
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane128<T> ZipLow(Lane128<T> a, Lane128<T> b) => typeof(T) == typeof(float)
         ? new((Sse2.IsSupported ? Sse.UnpackLow(a.v.AsSingle(), b.v.AsSingle())
             : AdvSimd.Arm64.ZipLow(a.v.AsSingle(), b.v.AsSingle())).As<float, T>())

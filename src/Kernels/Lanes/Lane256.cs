@@ -83,6 +83,27 @@ internal readonly unsafe struct Lane256<T>(Vector256<T> value) : ISimd<T, Lane25
         : Avx2.GatherVector256((double*)source, Avx.ConvertToVector128Int32(offsets.AsDouble()), 8).As<double, T>();
 
     [MethodImpl(AggressiveInlining)]
+    public static bool TryPickPair(T* source, Lane256<T> offsets, out Lane256<T> at, out Lane256<T> after)
+    {
+        if (typeof(T) != typeof(float))
+        {
+            at = after = default;
+            return false;
+        }
+        Vector256<int> places = Avx.ConvertToVector256Int32(offsets.v.AsSingle());
+        Vector128<int> first = Sse41.Min(places.GetLower(), Avx2.PermuteVar8x32(places, Vector256.Create(7)).GetLower());
+        float* window = (float*)source + (uint)first.ToScalar();
+        places -= Avx2.BroadcastScalarToVector256(first);
+        (at, after) = (Pick(window, places), Pick(window + 1, places));
+        return Vector256.LessThanAll(places.AsUInt32(), Vector256.Create(16u));
+
+        [MethodImpl(AggressiveInlining)]
+        static Lane256<T> Pick(float* window, Vector256<int> places) => new(Avx.BlendVariable(
+            Avx2.PermuteVar8x32(Vector256.Load(window), places), Avx2.PermuteVar8x32(Vector256.Load(window + 8), places),
+            (places << 28).AsSingle()).As<float, T>());
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane256<T> ZipLow(Lane256<T> a, Lane256<T> b) => typeof(T) == typeof(float)
         ? new(Avx.UnpackLow(a.v.AsSingle(), b.v.AsSingle()).As<float, T>())
         : new(Avx.UnpackLow(a.v.AsDouble(), b.v.AsDouble()).As<double, T>());

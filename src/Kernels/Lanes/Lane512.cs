@@ -76,6 +76,32 @@ internal readonly unsafe struct Lane512<T>(Vector512<T> value) : ISimd<T, Lane51
         Lane256<T>.Gather(source, offsets.v.GetLower()), Lane256<T>.Gather(source, offsets.v.GetUpper())));
 
     [MethodImpl(AggressiveInlining)]
+    public static bool TryPickPair(T* source, Lane512<T> offsets, out Lane512<T> at, out Lane512<T> after)
+    {
+        if (typeof(T) == typeof(float))
+        {
+            Vector512<int> places = Avx512F.ConvertToVector512Int32(offsets.v.AsSingle());
+            Vector128<int> first = Sse41.Min(places.GetLower().GetLower(), Avx512F.AlignRight32(places, places, 15).GetLower().GetLower());
+            float* window = (float*)source + (uint)first.ToScalar();
+            places -= Avx512F.BroadcastScalarToVector512(first);
+            Vector512<float> low = Vector512.Load(window), high = Vector512.Load(window + 16);
+            at = new(Avx512F.PermuteVar16x32x2(low, places, high).As<float, T>());
+            after = new(Avx512F.PermuteVar16x32x2(low, places + Vector512<int>.One, high).As<float, T>());
+            return Vector512.LessThanAll(places.AsUInt32(), Vector512.Create(31u));
+        }
+        else
+        {
+            Vector256<int> narrow = Avx512F.ConvertToVector256Int32(offsets.v.AsDouble());
+            int first = Math.Min(narrow.ToScalar(), narrow.GetElement(7));
+            Vector512<long> places = Avx512F.ConvertToVector512Int64(narrow - Vector256.Create(first));
+            Vector512<double> low = Vector512.Load((double*)source + first), high = Vector512.Load((double*)source + first + 8);
+            at = new(Avx512F.PermuteVar8x64x2(low, places, high).As<double, T>());
+            after = new(Avx512F.PermuteVar8x64x2(low, places + Vector512<long>.One, high).As<double, T>());
+            return Vector512.LessThanAll(places.AsUInt64(), Vector512.Create(15ul));
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane512<T> ZipLow(Lane512<T> a, Lane512<T> b) => typeof(T) == typeof(float)
         ? new(Avx512F.UnpackLow(a.v.AsSingle(), b.v.AsSingle()).As<float, T>())
         : new(Avx512F.UnpackLow(a.v.AsDouble(), b.v.AsDouble()).As<double, T>());

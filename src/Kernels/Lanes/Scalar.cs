@@ -44,6 +44,13 @@ internal readonly unsafe struct Scalar<T>(T value) : ISimd<T, Scalar<T>>
     public static Scalar<T> Gather(T* source, Scalar<T> offsets) => new(source[int.CreateTruncating(offsets.Value)]);
 
     [MethodImpl(AggressiveInlining)]
+    public static bool TryPickPair(T* source, Scalar<T> offsets, out Scalar<T> at, out Scalar<T> after)
+    {
+        at = after = default;
+        return false;
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Scalar<T> IfLess(Scalar<T> a, Scalar<T> b, Scalar<T> then, Scalar<T> otherwise) =>
         a.Value < b.Value ? then : otherwise;
 }

@@ -11,6 +11,9 @@ internal enum Axis { X, Y, Z }
 /// <param name="Channels">The planes that belong to one site, over which the kernel itself loops.</param>
 internal readonly record struct Grid(int Width, int Height = 1, int Depth = 1, int Batch = 1, int Channels = 1)
 {
+    /// <summary>The samples that <see cref="ISite{T, V}.GatherPair"/> may load beyond those it gives.</summary>
+    public const int GatherSlack = 32;
+
     /// <summary>The components of a vector field. A signal carries a y component of zeros.</summary>
     public int Axes => Depth > 1 ? 3 : 2;
 

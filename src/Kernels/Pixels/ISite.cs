@@ -54,6 +54,12 @@ internal interface ISite<T, V>
     /// <summary>The samples at origin + offsets. The offsets are whole numbers, and in range in every lane.</summary>
     V Gather(Field<T> field, long origin, V offsets);
 
+    /// <summary>
+    /// The samples at origin + offsets, and those after them. It is quickest where neighbouring lanes' offsets lie close. They
+    /// are in range even past the end of a row, and <see cref="Grid.GatherSlack"/> more samples must follow.
+    /// </summary>
+    (V At, V After) GatherPair(Field<T> field, long origin, V offsets);
+
     /// <summary>Adds to one of the four <see cref="Sums"/>; the slot is a named constant.</summary>
     void Add(int slot, V value);
 

@@ -86,6 +86,15 @@ public sealed record Report
     /// <summary>Why <see cref="GpuAdmm.Device.Auto"/> passed over a GPU; otherwise null.</summary>
     public string? Warning { get; init; }
 
+    /// <summary>Why a reconstruction may be wrong although it converged: it does not explain its data. Usually null.</summary>
+    public string? Doubt { get; init; }
+
+    /// <summary>The width in pixels that a reconstruction solved for, if its object was wider than its image.</summary>
+    public int? Field { get; init; }
+
+    /// <summary>The data term's part of the objective, in a model's own units, where the data are seen through an operator.</summary>
+    internal double Misfit { get; init; }
+
     /// <summary>
     /// The options of this solve with all that it chose given instead, so that the other frames of a series are treated alike.
     /// </summary>

@@ -169,21 +169,25 @@ internal sealed class Spectrum<T> : LinearSolver<T> where T : unmanaged, IFloati
         bound.Write(backend, values);
         if (bound.LacksScale)
         {
-            // The least m with KᵀK ⪯ mC is the norm of KC⁻¹Kᵀ.
-            var (image, lanczos) = (backend.Allocate(k.Source.Inputs), new Lanczos<T>(backend, k.Source.Outputs));
-            double peak = backend.Peak(values);
-            Invert(values, peak, inverse, byRoot: false);
-            double scale = k.Source.BoundScale ?? lanczos.Bound((y, result) =>
-            {
-                k.Adjoint(y, image);
-                basis.Filter(image, inverse);
-                k.Apply(image, result);
-            });
+            double peak = backend.Peak(values), scale = Scale(k, values, peak, bound.Guess);
             k.Source.BoundScale ??= backend is Ledger<T> ? null : scale;
             backend.Set(values, new(scale, values));
             return new() { Values = values, KnownPeak = scale * peak };
         }
         return new() { Values = values, IsExact = bound.IsExact };
+    }
+
+    /// <summary>The least m with KᵀK ⪯ mC, which is the norm of KC⁻¹Kᵀ.</summary>
+    private double Scale(BoundOperator<T> k, Field<T> values, double peak, IEnumerable<double[]>? guess)
+    {
+        var (image, lanczos) = (backend.Allocate(k.Source.Inputs), new Lanczos<T>(backend, k.Source.Outputs));
+        Invert(values, peak, inverse, byRoot: false);
+        return k.Source.BoundScale ?? lanczos.Bound((y, result) =>
+        {
+            k.Adjoint(y, image);
+            basis.Filter(image, inverse);
+            k.Apply(image, result);
+        }, guess);
     }
 
     // The floor keeps a singular matrix from magnifying rounding errors in its null space.

@@ -88,7 +88,9 @@ internal sealed class BoundModel<T> where T : unmanaged, IFloatingPointIeee754<T
             Patience = 2500,
             StepsBefore = model.HeadStart?.Steps ?? 0,
         };
-        return driver.Run(method, progress, watch.Cancellation);
+        var report = driver.Run(method, progress, watch.Cancellation);
+        return model.Map is null ? report
+            : report with { Misfit = method.Sums[Array.IndexOf(problem.Splits, problem.Terms[0])].Value };
     }
 
     /// <summary>The caller's part of the image.</summary>

@@ -55,7 +55,7 @@ public static partial class DeviceCheck
             {
                 Shape sinogram = new(shape.Width, Math.Min(Views, shape.Width));
                 TotalVariation.Reconstruct<T>(f.AsSpan(0, (int)sinogram.Length), u, new(sinogram),
-                    new() { Weight = Weight, Tolerance = 0, MaxIterations = TrialSteps }, on, null, cancellationToken);
+                    new() { Weight = Weight, Tolerance = 0, MaxIterations = TrialSteps, Field = 0 }, on, null, cancellationToken);
             }),
         ];
         // A prime radix, a folded line, passes through global memory with and without Bluestein's, and a very tall column.

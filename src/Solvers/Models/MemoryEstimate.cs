@@ -49,14 +49,14 @@ public static class MemoryEstimate
         return Of(new ImageModel<T>(observation, shape, options, new(1, null))) + (keeps ? shape.Length * Unsafe.SizeOf<T>() : 0);
     }
 
-    /// <summary>For <see cref="TotalVariation.Reconstruct"/>.</summary>
-    public static long Reconstruct<T>(ParallelBeam beam, ReconstructOptions? options = null)
+    /// <summary>For <see cref="TotalVariation.Reconstruct"/>. An automatic field counts as the image alone.</summary>
+    public static long Reconstruct<T>(ScanGeometry beam, ReconstructOptions? options = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(beam);
         options ??= new();
         // The whole sinogram is checked and rearranged, and the whole result is held until the last slice is done.
-        return Of(Reconstruction<T>.Outline(beam, options)) + 2 * Observation<T>.Blank(beam.SinogramShape, options).Bytes
+        return new Reconstruction<T>(beam, options, options.Field ?? 0).Bytes + 2 * Observation<T>.Blank(beam.SinogramShape, options).Bytes
             + beam.ImageShape.Length * Unsafe.SizeOf<T>();
     }
 

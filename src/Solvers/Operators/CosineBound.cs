@@ -6,6 +6,9 @@ internal abstract record CosineBound
     /// <summary>Whether only some multiple of it lies above KᵀK.</summary>
     public bool LacksScale { get; init; }
 
+    /// <summary>The rows of a y for which the missing multiple is likely nearly attained by Kᵀy, if one is known.</summary>
+    public IEnumerable<double[]>? Guess { get; init; }
+
     /// <summary>Whether it is known to be KᵀK itself.</summary>
     public bool IsExact { get; init; }
 

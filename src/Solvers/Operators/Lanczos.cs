@@ -4,8 +4,8 @@ namespace GpuAdmm.Splitting;
 internal sealed class Lanczos<T>(Backend<T> backend, long length) where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Ritz values approach from below, after k steps to within about (log(n) / 4k)².
-    private const int Steps = 30;
-    private const double Margin = 1.04;
+    private const int Steps = 30, FewestSteps = 4;
+    private const double Margin = 1.04, EarlyMargin = 1.15, Settled = 1.025;
 
     private readonly Field<T> start = backend.Noise(length);
     private readonly Field<T>[] work = [backend.Allocate(length), backend.Allocate(length), backend.Allocate(length)];
@@ -14,9 +14,16 @@ internal sealed class Lanczos<T>(Backend<T> backend, long length) where T : unma
     private readonly Field<T> coefficients = backend.Allocate(4 * (2 * Steps + 1));
 
     /// <param name="apply">Writes the map of its first argument to its second.</param>
-    public double Bound(Action<Field<T>, Field<T>> apply)
+    /// <param name="guess">
+    /// The rows of a vector that is likely near the largest eigenvector. From one, the products end once the estimate settles.
+    /// </param>
+    public double Bound(Action<Field<T>, Field<T>> apply, IEnumerable<double[]>? guess = null)
     {
         var (before, now, next, grid) = (work[0], work[1], work[2], Grid.Flat(length));
+        if (guess is not null)
+        {
+            backend.WriteRows(guess, start);
+        }
         backend.Clear(before);
         backend.SumInto(grid, new Dot(start, start), Coefficient(0));
         backend.Run(grid, new Normalise(start, now, Coefficient(0)));
@@ -26,10 +33,20 @@ internal sealed class Lanczos<T>(Backend<T> backend, long length) where T : unma
             backend.SumInto(grid, new Dot(now, next), Coefficient(2 * steps - 1));
             backend.SumInto(grid, new Orthogonalise(before, now, next, Coefficient(2 * steps - 2), Coefficient(2 * steps - 1)),
                 Coefficient(2 * steps));
-            // A map with one or two eigenvalues is done early.
-            if (steps is 2 or Steps && Tridiagonal(steps) is var (diagonal, beside) && (steps == Steps || beside[^1] == 0))
+            bool mayHaveSettled = guess is not null && steps >= FewestSteps;
+            if (steps is 2 or Steps || mayHaveSettled)
             {
-                return Margin * Largest(diagonal, beside);
+                var (diagonal, beside) = Tridiagonal(steps);
+                double largest = Largest(diagonal, beside);
+                // A map with one or two eigenvalues is done early.
+                if (steps == Steps || beside[^1] == 0)
+                {
+                    return Margin * largest;
+                }
+                if (mayHaveSettled && largest < Settled * Largest(diagonal[..^1], beside))
+                {
+                    return EarlyMargin * largest;
+                }
             }
             backend.Run(grid, new Normalise(next, before, Coefficient(2 * steps)));
             (before, now) = (now, before);

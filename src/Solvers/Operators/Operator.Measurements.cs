@@ -34,14 +34,13 @@ public abstract partial class Operator
     }
 
     /// <summary>
-    /// <see cref="ParallelBeam.Project"/> as an operator, from <see cref="ParallelBeam.ImageShape"/> to
-    /// <see cref="ParallelBeam.SinogramShape"/>. It does not hold the image at 0 outside the circle.
+    /// <see cref="ScanGeometry.Project"/> as an operator, from <see cref="ScanGeometry.ImageShape"/> to
+    /// <see cref="ScanGeometry.SinogramShape"/>. It does not hold the image at 0 outside the circle.
     /// </summary>
-    public static Operator Projection(ParallelBeam beam)
+    public static Operator Projection(ScanGeometry beam)
     {
         ArgumentNullException.ThrowIfNull(beam);
         int planes = checked(beam.ImageShape.Depth * beam.ImageShape.Channels);
-        ParallelBeam flat = new(new(beam.Detectors, beam.Views) { Channels = planes }, beam.Angles, beam.Circle);
-        return ForSpans(new Transposition(new(beam.Detectors, beam.Views, Batch: planes)) * new Projection(flat));
+        return ForSpans(new Transposition(new(beam.Detectors, beam.Views, Batch: planes)) * new Projection(beam));
     }
 }

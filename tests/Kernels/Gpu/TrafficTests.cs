@@ -54,7 +54,7 @@ public class TrafficTests
         DenoiseOptions tgv = new() { Weight = 0.1, Regularizer = Regularizer.Tgv };
         var (psf, observation) = (PointSpread.Gaussian(1.5), Observation<float>.Of(f, shape, blur, centre: name != "ct"));
         var model = name == "tgv" ? ModelDenoising.State(observation, tgv, new(0.1, null))
-            : name == "ct" ? Reconstruction<float>.Outline(new(shape), new()) with { Observation = observation }
+            : name == "ct" ? new Reconstruction<float>(new ParallelBeam(shape), new(), 0).Model with { Observation = observation }
             : Deblurring.State(observation, Stencil.Of(psf.Samples, psf.Shape), psf.Shape, blur);
         using var backend = (GpuBackend<float>)Devices.Get(device).Open<float>();
         var report = model.Solve(backend, f, new(null, default));

@@ -104,7 +104,7 @@ public class MemoryEstimateTests
 
     private static (Shape, Func<long>, Action<float[], float[]>) Reconstruct(ParallelBeam beam) =>
         (beam.ImageShape, () => MemoryEstimate.Reconstruct<float>(beam), (f, u) => TotalVariation.Reconstruct<float>(
-            f.AsSpan(0, (int)beam.SinogramShape.Length), u, beam, Brief(new ReconstructOptions()), OneCore));
+            f.AsSpan(0, (int)beam.SinogramShape.Length), u, beam, Brief(new ReconstructOptions { Field = 0 }), OneCore));
 
     private static (Shape, Func<long>, Action<float[], float[]>) Restore(Shape shape, Operator map) =>
         (shape, () => MemoryEstimate.Restore<float>(shape, map),

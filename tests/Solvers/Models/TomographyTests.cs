@@ -10,7 +10,12 @@ public class TomographyTests
     public void BackProjectionIsTheAdjoint(string device)
     {
         double[] angles = [0, 45, 90, 17.3, 135, 180, -61, 269];
-        ParallelBeam[] beams = [new(new(19, 8), angles), new(new(2, 24, 8) { Channels = 2 }, angles, false), new(new(1, 1))];
+        ScanGeometry[] beams =
+        [
+            new ParallelBeam(new(19, 8), angles), new(new(2, 24, 8) { Channels = 2 }, angles, false), new(new(1, 1)),
+            new(new(19, 8), angles, center: 7.3), new(new(41, 8), angles, center: 22.6, fan: new(70, 30)),
+            new(new(2, 37, 8), angles, fan: new(20, 9)),
+        ];
         foreach (var beam in beams)
         {
             double[] u = Samples.Gaussian(beam.ImageShape.Length, 1), v = Samples.Gaussian(beam.SinogramShape.Length, 2);
@@ -19,6 +24,42 @@ public class TomographyTests
             beam.BackProject<double>(v, back, Devices.Get(device));
             Assert.Equal(forward.Zip(v, (a, b) => a * b).Sum(), back.Zip(u, (a, b) => a * b).Sum(), 1e-10);
         }
+    }
+
+    [Theory, InlineData(512), InlineData(256), InlineData(128)]
+    public void EveryVectorWidthProjectsAsScalarsDo(int bits)
+    {
+        Assert.SkipUnless(Kernels.CpuBackend.Supports(bits), "This processor lacks such vectors.");
+        foreach (FanBeam fan in (FanBeam[])[null, new(30, 15)])
+        {
+            var projection = new Solvers.Projection(new(new(53, 23), center: 24.4, fan: fan));
+            float[] RoundTrip(int width)
+            {
+                using var backend = Kernels.CpuBackend.Create<float>(1, width);
+                var (x, result) = (backend.Allocate(Samples.Gaussian(53 * 53, 1).As<float>()), new float[53 * 53]);
+                projection.On(backend).Gram(x, backend.Allocate(53 * 23), x);
+                backend.Download(x, result);
+                return result;
+            }
+            Samples.AssertClose(RoundTrip(0).Widened(), RoundTrip(bits), 0.01);
+        }
+    }
+
+    [Theory, InlineData(360, 40, 48.0), InlineData(360, 110, 45.7), InlineData(230, 110, 48.0)]
+    public void AFanAndItsInverseMatchTheClosedFormForDiscsOffTheCentre(double arc, double source, double center)
+    {
+        ScanGeometry scan = new(new(97, 181), [.. Enumerable.Range(0, 181).Select(v => arc * v / 181)], center: center, fan: new(source, 70));
+        Phantom discs = new(new(17, -9, 14, 14, 0, 1), new(-15, 20, 9, 9, 0, 0.5));
+        double[] exact = discs.Sinogram(scan), truth = discs.Image(97), sinogram = new double[exact.Length], image = new double[truth.Length];
+
+        scan.Project<double>(truth, sinogram);
+        scan.FilteredBackProject<double>(exact, image);
+
+        // A chord ends in a vertical tangent, which no grid follows.
+        Samples.AssertClose(exact, sinogram, 2);
+        Assert.InRange(NaiveModels.Rms(exact, sinogram), 0, 0.2);
+        Assert.InRange(NaiveModels.Rms(discs.Sinogram(scan.WithCenter(center + 0.25)), sinogram), 0.3, 1);
+        Assert.InRange(NaiveModels.Rms(truth, image), 0, 0.02);
     }
 
     [Theory, InlineData(64, true), InlineData(75, false)]
@@ -90,6 +131,46 @@ public class TomographyTests
         Samples.AssertClose(truth, image, 0.05);
     }
 
+    [Theory, MemberData(nameof(Places))]
+    public void CoupledSlicesOfAFanReachTheOptimumOfTheSameMatrix(string device)
+    {
+        ScanGeometry scan = new(new(3, 10, 5), circle: false, center: 4.6, fan: new(15, 5));
+        double[] sinogram = new double[150], image = new double[147];
+        scan.Project<double>(Samples.Edge(scan.ImageShape), sinogram);
+        double optimum = Splitting.Problem.Minimize(Splitting.Function.Zero)
+            .Plus(Splitting.Function.SquaredL2(1, sinogram), Splitting.Operator.Projection(scan))
+            .Plus(Splitting.Function.GroupL21(0.2, 3), Splitting.Operator.Gradient(scan.ImageShape))
+            .Solve<double>(image, new() { Method = Splitting.Method.Pdhg, Tolerance = 1e-7 }).Objective;
+
+        var report = TotalVariation.Reconstruct<double>(sinogram, image, scan, new() { CoupleSlices = true, Weight = 0.2 }, Devices.Get(device));
+        Assert.Equal(1, report.Objective / optimum, 3e-4);
+    }
+
+    [Theory, InlineData(180, 60, false), InlineData(360, 200, false), InlineData(360, 121, true), InlineData(120, 90, false)]
+    public void AFewProductsFindTheScaleOfTheMetric(double arc, int views, bool isFan)
+    {
+        ScanGeometry scan = new(new(128, views), [.. Enumerable.Range(0, views).Select(v => arc * v / views)], center: 61.3, fan: isFan ? new(200, 50) : null);
+        double Scale(bool guesses)
+        {
+            var projection = new Solvers.Projection(scan) { Guesses = guesses };
+            using var backend = Device.Cpu.Open<float>();
+            Splitting.Majoriser.Find<float>(new(backend, [projection.Bind(backend)], 128 * 128));
+            return projection.BoundScale.Value;
+        }
+        Assert.InRange(Scale(guesses: true) / Scale(guesses: false), 0.96, 1.15);
+    }
+
+    [Fact]
+    public void AScaleThatFallsShortIsFoundAgain()
+    {
+        ScanGeometry scan = new(new(256, 256));
+        float[] sinogram = Phantom.Body(100, 1).Sinogram(scan).As<float>();
+        Solvers.Reconstruction<float> model = new(scan, new() { Tolerance = 0.01 }, 0);
+        model.Model.Map!.BoundScale = 0.1;
+        var report = model.Solve(Device.Cpu, sinogram, [], model.Choose(sinogram, scan.SinogramShape, []), new float[256 * 256], new(null, default));
+        Assert.Equal(Status.Converged, report.Status);
+    }
+
     [Fact]
     public void AnglesMustMatchTheColumns() => Assert.Contains(
         "transposed", Assert.Throws<ArgumentException>("angles", () => new ParallelBeam(new(2, 5), [0, 90])).Message,
@@ -107,8 +188,14 @@ public class TomographyTests
     [InlineData("theta (rad)\n0\n1", "radians"), InlineData("0\nNaN", "'NaN'"), InlineData("a,b\n1,2\n3,4", "several columns")]
     [InlineData("1,0,9\n2,5,9\n3,10,9", "table"), InlineData("1O\n20", "'1O'"), InlineData("0,,20", "empty cell")]
     [InlineData("angle\nn/a\n20", "'n/a'"), InlineData("0,#REF!,20", "'#REF!'"), InlineData("view,angle\n1,\n2,", "Line 2")]
+    [InlineData("O\n10\n20", "Line 1: 'O'"), InlineData("l0\n20", "Line 1: 'l0'"), InlineData("angle\noops\n20", "Line 2: 'oops'")]
+    [InlineData("--5\n10", "Line 1"), InlineData("x0.5\n10", "Line 1")]
     public void DoubtfulAnglesAreRefused(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<FormatException>(() => AngleFile.Parse(text)).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public void AnOversizedListIsRefusedUnparsed() => Assert.Contains(
+        "too many", Assert.Throws<FormatException>(() => AngleFile.Parse(string.Concat(Enumerable.Repeat("x 1\n", 200_000)))).Message);
 
     [Fact]
     public void AngleFilesComeInAnyEncoding()

@@ -32,10 +32,6 @@ internal sealed class Hdf5Contents
     public IEnumerable<string> Omitted => omitted.Count <= MostNamed ? omitted.Select(Limits.OneLine)
         : [.. omitted.Take(MostNamed).Select(Limits.OneLine), FormattableString.Invariant($"{omitted.Count - MostNamed} more")];
 
-    /// <summary>The node that a path leads to, through whatever links.</summary>
-    public Hdf5Node? Find(string path) => path.Split('/', StringSplitOptions.RemoveEmptyEntries)
-        .Aggregate((Hdf5Node?)Root, (node, name) => node?.Children?.GetValueOrDefault(name));
-
     /// <summary>Reads every dataset but one, the smallest first, for as long as there is room.</summary>
     public void HoldAllBut(Hdf5Node image)
     {

@@ -20,7 +20,8 @@ internal sealed class Hdf5Decoder : Decoder, IBlockDecoder, IDisposable
     private Hdf5Decoder(Hdf5File file, ReadOptions options, bool hasUserBlock)
     {
         Hdf5Contents contents = new(this.file = file);
-        (_, dataset, Hdf5Node node) = Choose(contents, options.Dataset);
+        (_, dataset, Hdf5Node node) = Choose(
+            contents, options.Dataset ?? (options.UsualDataset is { } usual && contents.Root.Find(usual) is not null ? usual : null));
         long[] shape = Array.ConvertAll(dataset.Space.Dimensions, long.CreateSaturating);
         axes = ArrayAxes.Read(shape, options, fourthIsFrames: shape is [1, ..]);
         file.Check(dataset);
@@ -109,7 +110,7 @@ internal sealed class Hdf5Decoder : Decoder, IBlockDecoder, IDisposable
         // Beside a picture, lists of numbers are its coordinates or the like.
         var images = arrays.FindAll(one => one.Dataset.Space.Dimensions.Count(extent => extent > 1) > 1) is [_, ..] pictures
             ? pictures : arrays;
-        Hdf5Node? node = wanted is null ? null : contents.Find(wanted);
+        Hdf5Node? node = wanted is null ? null : contents.Root.Find(wanted);
         if (node is { Children: null } && !arrays.Exists(one => one.Node == node))
         {
             throw new InvalidDataException(Limits.OneLine($"the dataset '{wanted}' is not an array of integers or floats."));

@@ -54,6 +54,12 @@ internal sealed class Hdf5Node
 
     public double? Number(string attribute) => Attributes.GetValueOrDefault(attribute)?.Numbers is [var only] ? only : null;
 
+    public string? Text(string attribute) => Attributes.GetValueOrDefault(attribute)?.Items as string[] is [var only] ? only : null;
+
+    /// <summary>The node that a path leads to from here, through whatever links.</summary>
+    public Hdf5Node? Find(string path) => path.Split('/', StringSplitOptions.RemoveEmptyEntries)
+        .Aggregate((Hdf5Node?)this, (node, name) => node?.Children?.GetValueOrDefault(name));
+
     public bool HoldsMoreThan(Hdf5Node image) => this == image
         ? Attributes.Keys.Any(name => name is not (Slope or Offset or Fill or Missing or VoxelSize))
         : Children is not { Count: 1 } || Attributes.Count > 0 || Children.Values.Single().HoldsMoreThan(image);

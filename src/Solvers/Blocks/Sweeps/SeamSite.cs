@@ -76,6 +76,9 @@ internal struct SeamSite<T, V, S>(S inner, Seams seams) : ISite<T, V>
     public V Gather(Field<T> field, long origin, V offsets) => Inner.Gather(field, origin, offsets);
 
     [MethodImpl(AggressiveInlining)]
+    public (V At, V After) GatherPair(Field<T> field, long origin, V offsets) => Inner.GatherPair(field, origin, offsets);
+
+    [MethodImpl(AggressiveInlining)]
     public void Store(Field<T> field, int plane, V value, long offset) => Inner.Store(field, plane, value, offset);
 
     [MethodImpl(AggressiveInlining)]

@@ -10,11 +10,18 @@ namespace GpuAdmm;
 /// </summary>
 public static partial class AngleFile
 {
-    private const int MostBytes = 16 << 20;
+    private const int MostBytes = 16 << 20, MostWords = 1 << 18;
 
     /// <summary>Reads a file in UTF-8, UTF-16 or a Western code page.</summary>
     /// <exception cref="FormatException">The message names the line, the value and the fix.</exception>
-    public static double[] Read(string path)
+    public static double[] Read(string path) => Read(path, radians: false, out _);
+
+    /// <summary>Reads a file in either unit, and gives degrees.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="radians">Whether its angles are in radians.</param>
+    /// <param name="header">Names the last line that was taken for a header, in case angles turn out to be lacking.</param>
+    /// <exception cref="FormatException">The message names the line, the value and the fix.</exception>
+    public static double[] Read(string path, bool radians, out string? header)
     {
         using var file = File.OpenRead(path);
         using var copy = new MemoryStream();
@@ -27,14 +34,21 @@ public static partial class AngleFile
                 throw new FormatException($"The file is over {MostBytes >> 20} MB, too large for a list of angles.");
             }
         }
-        return Parse(Decode(copy.ToArray()));
+        double[] angles = Parse(Decode(copy.ToArray()), radians, out header);
+        return radians ? Array.ConvertAll(angles, double.RadiansToDegrees) : angles;
     }
 
     /// <summary>Reads text.</summary>
     /// <exception cref="FormatException">The message names the line, the value and the fix.</exception>
-    public static double[] Parse(string text)
+    public static double[] Parse(string text) => Parse(text, radians: false, out _);
+
+    private static double[] Parse(string text, bool radians, out string? skipped)
     {
         ArgumentNullException.ThrowIfNull(text);
+        if (text.AsSpan().CountAny('\n', ',', ';') > MostWords || text.AsSpan().Count('\r') > MostWords || Word().Count(text) > MostWords)
+        {
+            throw new FormatException($"The file has over {MostWords} lines or words, too many for a list of angles.");
+        }
         text = text.Trim('\uFEFF', '\u001A').Replace('\u2212', '-').Replace('\u00A0', ' ');
         if (text.Contains('\0', StringComparison.Ordinal))
         {
@@ -50,6 +64,14 @@ public static partial class AngleFile
         bool labelled = rows.Count > 0 && !rows[^1].StartsWithNumber;
         var header = rows.TakeWhile(row => !row.StartsWithNumber && row.Cells.Count(IsNumber) <= (labelled ? 0 : 1)).ToList();
         rows.RemoveRange(0, header.Count);
+        // After the line that names the angles, whatever else there is stands in the place of one.
+        int named = header.FindLastIndex(row => AngleName().IsMatch(row.Text));
+        if (header.Where((row, i) => row.Filled is [var only] && (Mistyped().IsMatch(only) || (named >= 0 && i > named
+            && header[named].Filled.Length == 1 && header[named].Text.Split(' ').Length <= 2 && Lone().IsMatch(only)
+            && !Radians().IsMatch(only)))).FirstOrDefault() is { } bad)
+        {
+            Number(bad, bad.Text);
+        }
         if (rows.Count == 0)
         {
             throw new FormatException("There are no angles. Give numbers in degrees, one a line or comma-separated.");
@@ -58,9 +80,16 @@ public static partial class AngleFile
         bool isTable = names?.Cells.Length == rows[0].Cells.Length
             && ((rows.Count > 1 && rows.Any(row => row.Filled.Length > 1)) || (separator != ' ' && names.Filled.Length > 1));
         int column = isTable ? AngleColumn(names!) : -1;
-        if (names is not null && Radians().IsMatch(isTable ? names.Cells[column] : names.Text))
+        skipped = names is null ? null : $"Line {names.Number}, '{Shown(names.Text)}', was taken for a header.";
+        string heading = names is null ? "" : isTable ? names.Cells[column] : names.Text;
+        if (radians ? Degrees().IsMatch(heading) : Radians().IsMatch(heading))
         {
-            throw new FormatException($"Line {names.Number} says that the angles are in radians. Convert them to degrees.");
+            throw new FormatException($"Line {names!.Number} says that the angles are in "
+                + (radians ? "degrees, but they are to be read as radians." : "radians. Read them as radians, or convert them to degrees."));
+        }
+        if (radians && rows.Find(row => Degrees().IsMatch(row.Text)) is { } marked)
+        {
+            throw new FormatException($"Line {marked.Number} is in degrees, but the angles are to be read as radians.");
         }
         return isTable ? [.. rows.Select(row => Number(row, row.Cells.ElementAtOrDefault(column) ?? ""))] : ReadList(rows);
     }
@@ -129,6 +158,19 @@ public static partial class AngleFile
 
     [GeneratedRegex(@"(?<![a-z])rad(ians?)?(?![a-z])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Radians();
+
+    [GeneratedRegex(@"°|(?<![a-z])deg(rees?)?(?![a-z])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Degrees();
+
+    // A number with a stray character or two in front, or with a letter for a digit.
+    [GeneratedRegex(@"^(\W{0,2}[a-zA-Z]?\W?\d[\d.,]*\W?|[-+]?[Oo]([.,][Oo\d]*)?|[?.*_-]+)$")]
+    private static partial Regex Mistyped();
+
+    [GeneratedRegex(@"^\w+$")]
+    private static partial Regex Lone();
+
+    [GeneratedRegex(@"[^\s,;]+")]
+    private static partial Regex Word();
 
     [GeneratedRegex(@"(°|deg(rees?)?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Suffix();

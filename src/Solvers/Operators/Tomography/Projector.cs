@@ -1,104 +1,90 @@
 namespace GpuAdmm.Solvers;
 
 /// <summary>
-/// Joseph's parallel-beam projector for one slice, and its exact adjoint. A ray crosses the rows, or the columns if it is
-/// nearer to them, and interpolates linearly in each. The pixel at (x, y) from the centre thus gives the detector at t the
-/// weight max(0, 1 − |t − x·cos θ + y·sin θ| / m) / m, with m = max(|cos θ|, |sin θ|). Both directions gather, so neither
-/// needs atomics. Here a sinogram has one row for each view.
+/// A <see cref="Projection"/> on a back end. A pixel at the depth q, whose shadow falls at t, gives the ray at u the weight
+/// max(0, pace − q·|t − u|)·length / pace.
 /// </summary>
-internal sealed class Projection(ParallelBeam beam, double gain = 1)
-    : Operator(beam.SinogramShape.Length / beam.SinogramShape.Depth, beam.ImageShape.Length / beam.ImageShape.Depth)
-{
-    /// <summary>The <see cref="Workload.Effort"/> of one view, in one direction.</summary>
-    public const double Effort = 0.02;
-
-    internal override bool HasOneSign => true;
-
-    public Projector<T> On<T>(Backend<T> backend) where T : unmanaged, IFloatingPointIeee754<T> => new(this, backend, beam, gain);
-
-    internal override BoundOperator<T> Bind<T>(Backend<T> backend) => On(backend);
-
-    internal override Grid? Domain => new(beam.Size, beam.Size, Batch: beam.ImageShape.Channels);
-
-    // With many views KᵀK is the filter views / π|ν|, at ν cycles a pixel. With few, they part at high frequencies, and each
-    // answers alone with the length of its rays.
-    internal override CosineBound CosineBound(Grid grid) => new TabulatedBound(
-        Tabulation.Rows(grid.Height, grid.Width, (y, x) => gain * gain * double.Hypot(0.7 * beam.Size,
-            beam.Views / (Math.PI * double.Hypot(double.Hypot(x, y) / (2 * grid.Width), 1 / (Math.PI * beam.Size))))))
-    { LacksScale = true };
-}
-
 internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Zeros on both sides of each line let an interpolation run off its ends.
     private const int Margin = 2;
 
-    private readonly Backend<T> backend;
-    private readonly ParallelBeam beam;
+    private readonly ScanGeometry scan;
     private readonly Grid image, sinogram;
     private readonly double gain;
-    private readonly Field<T> lines, views, rays, footprints;
+    private readonly Rays<T> rays;
+    private readonly Field<T> lines, views;
 
-    public Projector(Operator source, Backend<T> backend, ParallelBeam beam, double gain) : base(source, backend)
+    // The pairs of rays that can touch one pixel. A fan's are densest in the corner nearest its source.
+    private readonly int pairs;
+
+    public Projector(Operator source, Backend<T> backend, ScanGeometry scan, double gain) : base(source, backend)
     {
-        (this.backend, this.beam, this.gain) = (backend, beam, gain);
-        int channels = beam.ImageShape.Channels;
-        (image, sinogram) = (new(beam.Size, beam.Size, Batch: channels), new(beam.Detectors, beam.Views, Batch: channels));
-        lines = backend.Allocate(2 * image.Rows * (beam.Size + 2 * Margin));
-        views = backend.Allocate(sinogram.Rows * (beam.Detectors + 2 * Margin));
-        int centre = beam.Size / 2, middle = beam.Detectors / 2;
-        rays = Table((cos, sin, m) =>
-        {
-            var (perDetector, perLine) = Math.Abs(cos) == m ? (1 / cos, sin / cos) : (-1 / sin, cos / sin);
-            double start = Margin + centre - perDetector * middle - perLine * centre;
-            return [start, perDetector, perLine, Math.Abs(cos) == m ? gain / m : -gain / m];
-        });
-        footprints = Table((cos, sin, m) => [cos, -sin, 1 / m, gain / m]);
+        (this.scan, this.gain, rays) = (scan, gain, Rays<T>.Of(backend, scan));
+        int slices = scan.ImageShape.Depth * scan.ImageShape.Channels;
+        (image, sinogram) = (new(scan.Size, scan.Size, Batch: slices), new(scan.Detectors, scan.Views, Batch: slices));
+        double bend = scan.Divergence * Math.Max(scan.Center, scan.Detectors - scan.Center);
+        pairs = (int)Math.Ceiling(double.Hypot(1, bend) / (1 - scan.Divergence * Math.Sqrt(2) * (scan.Size / 2)));
+        lines = backend.Allocate(2 * image.Rows * (scan.Size + 2 * Margin) + Grid.GatherSlack);
+        views = backend.Allocate(sinogram.Rows * (scan.Detectors + 2 * Margin * pairs) + Grid.GatherSlack);
     }
 
     public override void Apply(Field<T> x, Field<T> y)
     {
-        backend.RunScalar(image, new Arrange(x, lines, beam.Size));
-        backend.RunLong(sinogram, beam.Size, new Project(lines, y, rays, beam.Size, T.CreateTruncating(beam.Size + Margin)));
+        Backend.RunScalar(image, new Arrange(x, lines, scan.Size));
+        Backend.RunLong(sinogram, scan.Size, new Project(lines, y, rays, scan.Size, T.CreateTruncating(gain)));
     }
 
     public override void Adjoint(Field<T> y, Field<T> x)
     {
-        backend.Run(
-            sinogram, new Embed<T>(y, views, new(sinogram, sinogram with { Width = beam.Detectors + 2 * Margin }, Margin)));
-        Smear(views, Margin, footprints, x);
+        Shadows shadows = ShadowsOn(views, Margin * pairs);
+        Inset place = new(sinogram, sinogram with { Width = shadows.Pitch }, Margin * pairs);
+        Backend.Run(sinogram, new Weigh(y, views, place, rays, T.CreateTruncating(gain)));
+        if (scan.Fan is null)
+        {
+            Backend.RunLong(image, scan.Views, new Smear<No>(shadows, x, isAdjoint: 1));
+        }
+        else
+        {
+            Backend.RunLong(image, 2L * pairs * scan.Views, new FanAdjoint(shadows, x, pairs));
+        }
     }
 
     /// <summary>Plans filtered back-projection, which nearly inverts <see cref="Apply"/> when there are enough views.</summary>
-    public Action<Field<T>, Field<T>> PlanInverse()
+    /// <param name="field">The object's width. If that is more than the detector's, each view fades out up to it.</param>
+    public Action<Field<T>, Field<T>> PlanInverse(int field)
     {
+        int pad = Math.Max(field - scan.Detectors + 1, 0) / 2, reach = scan.Detectors + 2 * pad + Margin;
         // The ramp filter's samples (Kak and Slaney, chapter 3, equation 61), out to the farthest detector.
-        int reach = beam.Detectors + Margin;
         double[] ramp = [.. Enumerable.Range(-reach, 2 * reach + 1)
-            .Select(n => n == 0 ? 0.25 : -(n & 1) / Math.Pow(Math.PI * n, 2))];
-        var wide = new Grid(beam.Detectors + 2 * reach, Batch: (int)sinogram.Rows);
-        var (filter, filtered) =
-            (new ValidConvolution(wide, new(ramp, ramp.Length)).Bind(backend), backend.Allocate(wide.Samples));
-        var linear = Table((cos, sin, _) => [cos, -sin, 1, Math.PI / beam.Views / gain]);
+            .Select(n => (n == 0 ? 0.25 : -(n & 1) / Math.Pow(Math.PI * n, 2)) * Math.PI / scan.Views / gain)];
+        Grid padded = sinogram with { Width = scan.Detectors + 2 * pad }, wide = new(padded.Width + 2 * reach, Batch: (int)sinogram.Rows);
+        var filter = new ValidConvolution(wide, new(ramp, ramp.Length)).Bind(Backend);
+        Shadows shadows = ShadowsOn(Backend.Allocate(wide.Samples + Grid.GatherSlack), pad + reach);
+        Field<T> filtered = shadows.Rows.Slice(0, wide.Samples);
+        if (pad == 0 && scan.Fan is null)
+        {
+            return (y, x) =>
+            {
+                filter.Adjoint(y, filtered);
+                Backend.RunLong(image, scan.Views, new Smear<No>(shadows, x, isAdjoint: 0));
+            };
+        }
+        var (weights, weighted) = (Backend.Allocate((long)scan.Views * padded.Width), Backend.Allocate(padded.Samples));
+        Backend.WriteRows(RayWeights.Rows(scan, pad), weights);
         return (y, x) =>
         {
-            filter.Adjoint(y, filtered);
-            Smear(filtered, reach, linear, x);
+            Backend.Run(padded, new Extend(y, weighted, weights, scan.Detectors, pad));
+            filter.Adjoint(weighted, filtered);
+            Backend.RunLong(image, scan.Views, new Smear<Yes>(shadows, x, isAdjoint: 0));
         };
     }
 
-    private void Smear(Field<T> rows, int margin, Field<T> table, Field<T> x)
-    {
-        int pitch = beam.Detectors + 2 * margin;
-        backend.RunLong(image, beam.Views, new BackProject(rows, x, table, beam.Views, pitch, T.CreateTruncating(beam.Size / 2),
-            T.CreateTruncating(margin + beam.Detectors / 2), T.CreateTruncating(pitch - 2)));
-    }
+    private Shadows ShadowsOn(Field<T> rows, int margin) =>
+        new(rows, rays, scan.Views, scan.Detectors + 2 * margin, margin, T.CreateTruncating(scan.Size / 2));
 
-    /// <summary>Four numbers for each view, from cos θ, sin θ and m.</summary>
-    private Field<T> Table(Func<double, double, double, double[]> entries) => backend.Allocate([.. beam.Angles
-        .Select(degrees => double.SinCosPi(degrees / 180))
-        .SelectMany(at => entries(at.CosPi, at.SinPi, Math.Max(Math.Abs(at.CosPi), Math.Abs(at.SinPi))))
-        .Select(T.CreateTruncating)]);
+    /// <summary>Views with a margin of zeros on both sides, as the pixels of an image see them.</summary>
+    private readonly record struct Shadows(Field<T> Rows, Rays<T> Rays, int Views, int Pitch, int Margin, T Axis);
 
     /// <summary>Lays each image out twice, by rows and by columns.</summary>
     private readonly struct Arrange(Field<T> image, Field<T> lines, int size) : IKernel<T>
@@ -113,48 +99,100 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
         }
     }
 
-    /// <summary>
-    /// A ray meets line i at start + perDetector·t + perLine·i. A negative length marks a ray that crosses columns.
-    /// </summary>
-    private readonly struct Project(Field<T> lines, Field<T> sinogram, Field<T> rays, int size, T last) : IKernel<T>
+    private readonly struct Project(Field<T> lines, Field<T> sinogram, Rays<T> rays, int size, T gain) : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
-            long view = 4 * site.Row, pitch = size + 2 * Margin;
-            T length = site.Read(rays, view + 3);
-            long origin = (2 * site.Slice + (length < T.Zero ? 1 : 0)) * pitch * size;
-            V start = V.MultiplyAdd(V.Of(site.Read(rays, view + 1)), site.Columns, V.Of(site.Read(rays, view)));
-            V perLine = V.Of(site.Read(rays, view + 2)), line = V.Zero, sum = V.Zero;
-            for (int i = 0; i < size; i++, line += V.One, origin += pitch)
+            var ray = rays.At<V, S>(ref site);
+            long pitch = size + 2 * Margin, origin = (2 * site.Slice + ray.Layout) * pitch * size;
+            V axis = V.Of(T.CreateTruncating(size / 2)), last = V.Of(T.CreateTruncating(size + Margin));
+            V start = ray.Start + V.Of(T.CreateTruncating(size / 2 + Margin)), perLine = ray.PerLine, line = -axis, sum = V.Zero;
+            var (field, end) = (lines, origin + pitch * size);
+            for (; origin < end; line += V.One, origin += pitch)
             {
-                V place = V.Min(V.Max(V.MultiplyAdd(perLine, line, start), V.Zero), V.Of(last)), whole = V.Floor(place);
-                V left = site.Gather(lines, origin, whole);
-                sum += V.MultiplyAdd(place - whole, site.Gather(lines, origin + 1, whole) - left, left);
+                V place = V.Min(V.Max(V.MultiplyAdd(perLine, line, start), V.Zero), last), whole = V.Floor(place);
+                var (left, right) = site.GatherPair(field, origin, whole);
+                sum += V.MultiplyAdd(place - whole, right - left, left);
             }
-            site.Store(sinogram, 0, V.Abs(V.Of(length)) * sum);
+            site.Store(sinogram, 0, V.Of(gain) * ray.Length * sum);
         }
     }
 
-    /// <summary>For each view the table holds dt/dx, dt/dy, and the inverse half-width and the height of the footprint.</summary>
-    private readonly struct BackProject(
-        Field<T> rows, Field<T> image, Field<T> table, int views, int pitch, T centre, T middle, T last)
-        : IKernel<T>
+    /// <summary>Copies the views between their margins, each ray times its length over its pace.</summary>
+    private readonly struct Weigh(Field<T> sinogram, Field<T> views, Inset place, Rays<T> rays, T gain) : IKernel<T>
     {
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
-            V x = site.Columns - V.Of(centre), y = V.Of(T.CreateTruncating(site.Row) - centre), sum = V.Zero;
+            var ray = rays.At<V, S>(ref site);
+            site.Store(views, 0, V.Of(gain) * ray.Length / ray.Pace * site.Load(sinogram), place.Offset<T, V, S>(ref site));
+        }
+    }
+
+    /// <summary>Repeats the ends of each view over its padding, and weighs every ray.</summary>
+    private readonly struct Extend(Field<T> sinogram, Field<T> padded, Field<T> weights, int detectors, int pad) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            V nearest = V.Min(V.Max(site.Columns - V.Of(T.CreateTruncating(pad)), V.Zero), V.Of(T.CreateTruncating(detectors - 1)));
+            V weight = site.LoadAt(weights, (long)site.Row * (detectors + 2 * pad) + site.Column);
+            site.Store(padded, 0, weight * site.Gather(sinogram, site.Line * detectors, nearest));
+        }
+    }
+
+    /// <summary>
+    /// Gives each pixel what lies at its shadow in every view: for a parallel beam's adjoint, or interpolated linearly for
+    /// filtered back-projection, which divides a fan's by q².
+    /// </summary>
+    private readonly struct Smear<TDiverges>(Shadows shadows, Field<T> image, int isAdjoint) : IKernel<T>
+        where TDiverges : struct, IFlag
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            var (rows, rays, views, pitch, margin, axis) = shadows;
+            V x = site.Columns - V.Of(axis), y = V.Of(T.CreateTruncating(site.Row) - axis), sum = V.Zero;
+            V middle = V.Of(rays.Center + T.CreateTruncating(margin)), last = V.Of(T.CreateTruncating(pitch - 2));
+            V least = isAdjoint != 0 ? V.Zero : V.One;
             long origin = (long)site.Slice * views * pitch;
-            for (long view = 0; view < 4 * views; view += 4, origin += pitch)
+            for (long view = 0; view < (long)Rays<T>.Entries * views; view += Rays<T>.Entries, origin += pitch)
             {
-                V t = V.MultiplyAdd(
-                    V.Of(site.Read(table, view)), x, V.MultiplyAdd(V.Of(site.Read(table, view + 1)), y, V.Of(middle)));
-                V place = V.Min(V.Max(t, V.Zero), V.Of(last)), whole = V.Floor(place), slope = V.Of(site.Read(table, view + 2));
-                V near = V.One - (place - whole) * slope, far = V.One + V.One - slope - near;
-                V value = V.Max(near, V.Zero) * site.Gather(rows, origin, whole)
-                    + V.Max(far, V.Zero) * site.Gather(rows, origin + 1, whole);
-                sum = V.MultiplyAdd(V.Of(site.Read(table, view + 3)), value, sum);
+                V lateral = rays.Lateral<V, S>(ref site, view, x, y);
+                V scale = TDiverges.IsSet ? V.One / rays.Depth<V, S>(ref site, view, x, y) : V.One;
+                V place = V.Min(V.Max(TDiverges.IsSet ? V.MultiplyAdd(lateral, scale, middle) : lateral + middle, V.Zero), last);
+                V whole = V.Floor(place), part = place - whole, pace = V.Max(rays.Pace<V, S>(ref site, view), least);
+                var (near, far) = site.GatherPair(rows, origin, whole);
+                V value = V.MultiplyAdd(V.Max(pace - part, V.Zero), near, V.Max(pace - V.One + part, V.Zero) * far);
+                sum = TDiverges.IsSet ? V.MultiplyAdd(value, scale * scale, sum) : sum + value;
+            }
+            site.Store(image, 0, sum);
+        }
+    }
+
+    private readonly struct FanAdjoint(Shadows shadows, Field<T> image, int pairs) : IKernel<T>
+    {
+        [MethodImpl(AggressiveInlining)]
+        void IKernel<T>.Apply<V, S>(ref S site)
+        {
+            var (rows, rays, views, pitch, margin, axis) = shadows;
+            V x = site.Columns - V.Of(axis), y = V.Of(T.CreateTruncating(site.Row) - axis), sum = V.Zero;
+            V inset = V.Of(T.CreateTruncating(margin)), back = V.Of(T.CreateTruncating(margin - pairs + 1));
+            V last = V.Of(T.CreateTruncating(pitch - 2 * pairs));
+            long origin = (long)site.Slice * views * pitch;
+            for (long view = 0; view < (long)Rays<T>.Entries * views; view += Rays<T>.Entries, origin += pitch)
+            {
+                V depth = rays.Depth<V, S>(ref site, view, x, y);
+                V shadow = rays.Lateral<V, S>(ref site, view, x, y) / depth + V.Of(rays.Center);
+                V first = V.Min(V.Max(V.Floor(shadow) + back, V.Zero), last), detector = first - inset;
+                for (int pair = 0; pair < pairs; pair++, detector += V.One + V.One)
+                {
+                    var (near, far) = site.GatherPair(rows, origin + 2 * pair, first);
+                    V next = detector + V.One;
+                    sum = V.MultiplyAdd(V.Max(rays.Pace<V, S>(ref site, view, detector) - depth * V.Abs(shadow - detector), V.Zero), near, sum);
+                    sum = V.MultiplyAdd(V.Max(rays.Pace<V, S>(ref site, view, next) - depth * V.Abs(shadow - next), V.Zero), far, sum);
+                }
             }
             site.Store(image, 0, sum);
         }
