@@ -2,7 +2,8 @@ using GpuAdmm.Tests;
 
 namespace GpuAdmm.Bench;
 
-internal sealed class ScansSuite() : Suite("scans", "Simulated raw CT scans with an unknown axis and bad pixels, against ideal ones.")
+internal sealed class ScansSuite()
+    : Suite("scans", "Simulated raw CT scans with an unknown axis and bad pixels, against ideal ones.")
 {
     private static readonly (string Name, int Detectors, int Views, double Arc, double Photons, bool IsFan)[] Kinds =
     [
@@ -17,7 +18,8 @@ internal sealed class ScansSuite() : Suite("scans", "Simulated raw CT scans with
 
     public override void Run(Session session)
     {
-        var table = new Table("scan", "detectors × views", "photons", "worst axis error", "ideal, dB", "mean loss", "worst loss");
+        var table = new Table(
+            "scan", "detectors × views", "photons", "worst axis error", "ideal, dB", "mean loss", "worst loss");
         foreach (var (name, detectors, views, arc, photons, isFan) in session.Quick ? Kinds[..1] : Kinds)
         {
             double[] angles = [.. Enumerable.Range(0, views).Select(view => arc * view / views)];
@@ -25,7 +27,8 @@ internal sealed class ScansSuite() : Suite("scans", "Simulated raw CT scans with
                 new(new(detectors, views), angles, center: detectors * (0.4 + 0.2 * (seed * 0.618 % 1)),
                     fan: isFan ? new(1.5 * detectors, detectors) : null), photons, seed)).ToArray();
             table.Add(name, $"{detectors} × {views}", $"{photons:n0}", $"{trials.Max(one => one.Error):f2}",
-                $"{trials.Average(one => one.Ideal):f1}", $"{trials.Average(one => one.Loss):f2}", $"{trials.Max(one => one.Loss):f2}");
+                $"{trials.Average(one => one.Ideal):f1}", $"{trials.Average(one => one.Loss):f2}",
+                $"{trials.Max(one => one.Loss):f2}");
         }
         session.Publish("scans", table);
     }

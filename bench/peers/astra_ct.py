@@ -10,7 +10,8 @@ def projector(size, views, fan):
     """Joseph's for a parallel beam. A fan has only ASTRA's line and strip models, of which the line is the faster."""
     volume = astra.create_vol_geom(size, size)
     if not fan:
-        return astra.create_projector("linear", astra.create_proj_geom("parallel", 1, size, np.arange(views) * np.pi / views), volume)
+        geometry = astra.create_proj_geom("parallel", 1, size, np.arange(views) * np.pi / views)
+        return astra.create_projector("linear", geometry, volume)
     # ASTRA's lengths are in image pixels.
     magnification = sum(fan) / fan[0]
     geometry = astra.create_proj_geom("fanflat", magnification, size, np.arange(views) * 2 * np.pi / views,

@@ -19,7 +19,8 @@ public class ScanCommandTests : CommandTest
             .Select(at => (ushort)Math.Round(Dark + (30000 + 200 * at.D + 1000 * at.Z) * share(at.View, at.Z, at.D)))];
         ushort[] data = Counts(Views, (view, z, d) => d == 9 && z == 1 ? 0 : Math.Exp(-Sinograms[z][d * Views + view]));
         ushort[] flat = Counts(2, (_, _, _) => 1), dark = Counts(1, (_, _, _) => 0);
-        H5Dataset Pictures(ushort[] samples) => new(samples, fileDims: [(ulong)samples.Length / Slices / Detectors, Slices, Detectors]);
+        H5Dataset Pictures(ushort[] samples) =>
+            new(samples, fileDims: [(ulong)samples.Length / Slices / Detectors, Slices, Detectors]);
         new H5File
         {
             ["exchange"] = new H5Group
@@ -27,10 +28,12 @@ public class ScanCommandTests : CommandTest
                 ["data"] = Pictures(data),
                 ["data_white"] = Pictures(flat),
                 ["data_dark"] = Pictures(dark),
-                ["theta"] = new H5Dataset(Scan.Angles.Select(double.DegreesToRadians).ToArray()) { Attributes = { ["units"] = "rad" } },
+                ["theta"] =
+                    new H5Dataset(Scan.Angles.Select(double.DegreesToRadians).ToArray()) { Attributes = { ["units"] = "rad" } },
             },
         }.Write(Folder["scan.h5"]);
-        ImageFile.Write(Folder["views"], Raster.From<ushort>(data, new(Views, Slices, Detectors)), new() { SliceExtension = ".png" });
+        ImageFile.Write(Folder["views"], Raster.From<ushort>(data, new(Views, Slices, Detectors)),
+            new() { SliceExtension = ".png" });
         ImageFile.Write(Folder["views/flat.tif"], Raster.From<ushort>(flat, new(2, Slices, Detectors)));
         ImageFile.Write(Folder["dark.npy"], Raster.From<float>([.. dark.Select(count => (float)count)], new(Slices, Detectors)));
     }
@@ -68,7 +71,8 @@ public class ScanCommandTests : CommandTest
     [Fact]
     public void AStackNeedsTheMemoryOfOneSliceUnlessItIsCoupled()
     {
-        Write("many.npy", [.. Enumerable.Repeat(Sinograms[0], 100).SelectMany(slice => slice)], new(100, Detectors, Views), SampleType.Float32);
+        Write("many.npy", [.. Enumerable.Repeat(Sinograms[0], 100).SelectMany(slice => slice)], new(100, Detectors, Views),
+            SampleType.Float32);
         const string Job = "reconstruct ~/many.npy -o ~/a.npy --center 25.4 --tolerance 0.1 --memory 600KB";
         Run(Job).Expect(0);
         Assert.Equal(Read("a.npy")[..(Detectors * Detectors)], Read("a.npy")[^(Detectors * Detectors)..]);
@@ -79,12 +83,14 @@ public class ScanCommandTests : CommandTest
     public void TheQuickLookIsFilteredBackProjectionAndClaimsNothing()
     {
         Write("in.npy", Scan.ByViews<double>(Sinograms[0]), new(Views, Detectors));
-        File.WriteAllLines(Folder["angles.txt"], Scan.Angles.Select(angle => FormattableString.Invariant($"{double.DegreesToRadians(angle)}")));
+        File.WriteAllLines(Folder["angles.txt"],
+            Scan.Angles.Select(angle => FormattableString.Invariant($"{double.DegreesToRadians(angle)}")));
         const string Job = "reconstruct ~/in.npy -o ~/a.npy --algorithm fbp --angle-axis 0 --angles ~/angles.txt ";
         var expected = new double[Detectors * Detectors];
         Scan.FilteredBackProject<double>(Sinograms[0], expected);
 
-        Assert.Equal("back-projected", Run(Job + "--radians --center 25.4 --json").Expect(0).Json[0].GetProperty("status").GetString());
+        Assert.Equal("back-projected",
+            Run(Job + "--radians --center 25.4 --json").Expect(0).Json[0].GetProperty("status").GetString());
         Samples.AssertClose(expected, Read("a.npy"), 1e-12);
         Assert.Contains("give --radians", Run(Job).Expect(0).Messages);
         Assert.Matches(@"give --center 25\.[34]", Run(Job + "--radians").Expect(0).Messages);
@@ -107,7 +113,8 @@ public class ScanCommandTests : CommandTest
     }
 
     [Fact]
-    public void ARawScanIsNeverReplaced() => Assert.Contains("only copy", Run("reconstruct ~/scan.h5 --in-place").Expect(1).Messages);
+    public void ARawScanIsNeverReplaced() =>
+        Assert.Contains("only copy", Run("reconstruct ~/scan.h5 --in-place").Expect(1).Messages);
 
     [Fact]
     public void TheToothHasItsAxisAndTheNeutronScanLosesItsArcs()
@@ -119,9 +126,11 @@ public class ScanCommandTests : CommandTest
         // The three defective pixels' rings, by their largest step along a radius outside the rods.
         double Ring(string options)
         {
-            Run($"reconstruct -o ~/n.npy --flat auto --angle-axis 0 --angles 0:360 --algorithm fbp {options}", Paths.Shared("ct/neutron360.tif")).Expect(0);
+            Run($"reconstruct -o ~/n.npy --flat auto --angle-axis 0 --angles 0:360 --algorithm fbp {options}",
+                Paths.Shared("ct/neutron360.tif")).Expect(0);
             double[] image = Read("n.npy");
-            return Enumerable.Range(251 + 60, 50).Max(y => Math.Abs(Enumerable.Range(246, 11).Average(x => image[y * 503 + x] - image[(y + 2) * 503 + x])));
+            return Enumerable.Range(251 + 60, 50)
+                .Max(y => Math.Abs(Enumerable.Range(246, 11).Average(x => image[y * 503 + x] - image[(y + 2) * 503 + x])));
         }
         Assert.InRange(Ring("--remove-stripes") / Ring(""), 0, 0.2);
     }

@@ -1,12 +1,16 @@
 #nullable enable
 namespace GpuAdmm.Tests;
 
-/// <summary>Ellipses, whose line integrals have a closed form. Lengths are in image pixels from the axis, with y pointing up.</summary>
+/// <summary>
+/// Ellipses, whose line integrals have a closed form. Lengths are in image pixels from the axis, with y pointing up.
+/// </summary>
 internal sealed record Phantom(params Phantom.Ellipse[] Parts)
 {
     public sealed record Ellipse(double X, double Y, double A, double B, double Degrees, double Density);
 
-    /// <summary>A body off the axis, of about this radius, with seeded inclusions. Its thickest part lets 10% of a beam pass.</summary>
+    /// <summary>
+    /// A body off the axis, of about this radius, with seeded inclusions. Its thickest part lets 10% of a beam pass.
+    /// </summary>
     public static Phantom Body(double radius, int seed)
     {
         var random = new Random(seed);
@@ -24,7 +28,8 @@ internal sealed record Phantom(params Phantom.Ellipse[] Parts)
     public double[] Image(int size) => [.. Enumerable.Range(0, size * size).Select(pixel => Enumerable.Range(0, 16).Average(
         part => Parts.Sum(one =>
         {
-            var (p, q) = Within(one, pixel % size - size / 2 + (part % 4 - 1.5) / 4 - one.X, size / 2 - pixel / size + (part / 4 - 1.5) / 4 - one.Y);
+            var (p, q) = Within(one, pixel % size - size / 2 + (part % 4 - 1.5) / 4 - one.X,
+                size / 2 - pixel / size + (part / 4 - 1.5) / 4 - one.Y);
             return p * p + q * q < 1 ? one.Density : 0;
         })))];
 
@@ -38,7 +43,8 @@ internal sealed record Phantom(params Phantom.Ellipse[] Parts)
             // From the source, which is below the image at 0°, through the point u along the detector's direction.
             var (sin, cos) = double.SinCosPi(scan.Angles[i % views] / 180);
             double u = i / views + (part - 1) / 3.0 - scan.Center, length = double.Hypot(u, source);
-            return Parts.Sum(one => Chord(one, u * cos, u * sin, (u * cos - source * sin) / length, (u * sin + source * cos) / length));
+            return Parts.Sum(one =>
+                Chord(one, u * cos, u * sin, (u * cos - source * sin) / length, (u * sin + source * cos) / length));
         }))];
     }
 
@@ -50,7 +56,8 @@ internal sealed record Phantom(params Phantom.Ellipse[] Parts)
     }
 
     /// <summary>A vector in the frame in which an ellipse is the unit disc.</summary>
-    private static (double, double) Within(Ellipse one, double x, double y) => double.SinCosPi(one.Degrees / 180) is var (sin, cos)
+    private static (double, double) Within(Ellipse one, double x, double y) =>
+        double.SinCosPi(one.Degrees / 180) is var (sin, cos)
         ? ((x * cos + y * sin) / one.A, (y * cos - x * sin) / one.B) : default;
 }
 
@@ -65,7 +72,8 @@ internal sealed record RawScan(double[] Ideal, double[] Faulty, double[] Flat, d
         var random = new Random(seed);
         double Gaussian() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble());
         int views = sinogram.Length / detectors;
-        double[] beam = [.. Enumerable.Range(0, detectors).Select(d => photons * (1 + 0.1 * double.SinPi(3.0 * d / detectors) + 0.03 * Gaussian()))];
+        double[] beam = [.. Enumerable.Range(0, detectors)
+            .Select(d => photons * (1 + 0.1 * double.SinPi(3.0 * d / detectors) + 0.03 * Gaussian()))];
         double[] dark = Array.ConvertAll(beam, _ => 100 + 3 * Gaussian());
         double[] ideal = [.. sinogram.Select((integral, i) => beam[i / views] * Math.Exp(-integral) is var mean
             ? dark[i / views] + mean + Math.Sqrt(mean) * Gaussian() : 0)];
@@ -76,7 +84,15 @@ internal sealed record RawScan(double[] Ideal, double[] Faulty, double[] Flat, d
         {
             for (int view = 0, i = d * views; view < views; view++, i++)
             {
-                double gain = ((turn + seed) % 6) switch { 0 => 1.1, 1 => 0.9, 2 => 0, 3 => 1e9, 4 => 1 + 0.2 * view / views, _ => 1 + 0.2 * Gaussian() };
+                double gain = ((turn + seed) % 6) switch
+                {
+                    0 => 1.1,
+                    1 => 0.9,
+                    2 => 0,
+                    3 => 1e9,
+                    4 => 1 + 0.2 * view / views,
+                    _ => 1 + 0.2 * Gaussian()
+                };
                 faulty[i] = Math.Min(dark[d] + gain * (ideal[i] - dark[d]), Saturation);
             }
         }

@@ -58,7 +58,8 @@ internal sealed class JobList
     public string? Folder { get; }
 
     /// <summary>The work folder that --work-folder gives a job, if it is there.</summary>
-    public string? WorkFolderOf(Job job) => IsBatch && workFolder is not null ? Path.Join(workFolder, Path.GetFileName(job.Output)) : workFolder;
+    public string? WorkFolderOf(Job job) =>
+        IsBatch && workFolder is not null ? Path.Join(workFolder, Path.GetFileName(job.Output)) : workFolder;
 
     /// <summary>Single pictures with a flat field are the projections of one scan, and not a batch.</summary>
     private static bool AreProjections(Arguments arguments)
@@ -101,7 +102,8 @@ internal sealed class JobList
         {
             return new(input, "") { Obstacle = "there is nothing but flat and dark fields." };
         }
-        output ??= slices.Select(Path.GetDirectoryName).Distinct().ToList() is [var folder] ? Path.Join(folder is "" ? "." : folder)
+        output ??= slices.Select(Path.GetDirectoryName).Distinct().ToList() is [var folder]
+            ? Path.Join(folder is "" ? "." : folder)
             : throw new UsageException("--in-place needs all the slices of a stack in one folder.");
         bool toFolder = Directory.Exists(output) || Path.EndsInDirectorySeparator(output) || !Path.HasExtension(output);
         string extension = Extension(arguments, toFolder);

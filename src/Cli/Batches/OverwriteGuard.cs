@@ -9,11 +9,13 @@ internal sealed class OverwriteGuard
     /// <summary>Starts with the files that options name.</summary>
     public OverwriteGuard(Arguments arguments)
     {
-        foreach (Flag flag in (Flag[])[Flags.Reference, Flags.PixelWeights, Flags.Psf, Flags.Mask, Flags.Angles, Flags.Flat, Flags.Dark])
+        Flag[] sides = [Flags.Reference, Flags.PixelWeights, Flags.Psf, Flags.Mask, Flags.Angles, Flags.Flat, Flags.Dark];
+        foreach (Flag flag in sides)
         {
             if (arguments[flag] is { } value && (Path.Exists(value.Word) || Imaging.Glob.IsPattern(value.Word)))
             {
-                foreach (string file in Directory.Exists(value.Word) ? Directory.GetFiles(value.Word) : [.. Imaging.SliceList.Expand(value.Word)])
+                foreach (string file in Directory.Exists(value.Word)
+                    ? Directory.GetFiles(value.Word) : [.. Imaging.SliceList.Expand(value.Word)])
                 {
                     claims[FileIdentity.Of(file)] = $"an input of {flag.Name}";
                 }

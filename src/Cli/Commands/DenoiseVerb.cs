@@ -38,7 +38,8 @@ internal sealed class DenoiseModel(Arguments arguments, MemoryBudget budget)
 
     /// <summary>Plain denoising converts each frame into the solver's own memory.</summary>
     public override Footprint FootprintOf<T>(RasterInfo source) =>
-        Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline(source)), CanSplit && !smoothsTime ? 0 : source.Shape.Length);
+        Solving<T>(source, MemoryEstimate.Denoise<T>(source.Shape, Outline(source)),
+            CanSplit && !smoothsTime ? 0 : source.Shape.Length);
 
     /// <summary>Least squares keeps its fast routes, and its blocks, on a picture whose holes are bridged.</summary>
     protected override bool WeighsMissing =>

@@ -42,7 +42,8 @@ internal sealed class InpaintModel : Model<InpaintOptions>
                 : throw new ArgumentException("--mask alpha needs an alpha channel, and this file has none.");
         }
         return file is null && source is { SampleType: < SampleType.Float16, Scale.NoData: null }
-            ? throw new ArgumentException("--mask nan needs floating-point samples or a nodata value, and this file has integers.")
+            ? throw new ArgumentException(
+                "--mask nan needs floating-point samples or a nodata value, and this file has integers.")
             : base.DescribeTarget(source, type);
     }
 

@@ -1,9 +1,11 @@
+using System.Globalization;
 using GpuAdmm.Imaging;
 
 namespace GpuAdmm.Cli;
 
 /// <summary><c>gpu-admm reconstruct</c>.</summary>
-internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruct CT from raw scans or sinograms, with few or noisy views.")
+internal sealed class ReconstructVerb()
+    : RestoreVerb("reconstruct", "Reconstruct CT from raw scans or sinograms, with few or noisy views.")
 {
     private const string Direct = "fbp";
 
@@ -16,7 +18,8 @@ internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruc
         Field = new("--field", "N|auto", "The width to solve for, if the object is wider than the detector [default: auto]"),
         CoupleSlices = new("--couple-slices", null, "Take the total variation across the slices too"),
         NoCircle = new("--no-circle", null, "The detector spans the image's diagonal, as from radon(circle=False)"),
-        Algorithm = new("--algorithm", "NAME", $"{Text.OneOf([.. Names.ReconstructionMethods, Direct])} [default: near-circulant]");
+        Algorithm =
+            new("--algorithm", "NAME", $"{Text.OneOf([.. Names.ReconstructionMethods, Direct])} [default: near-circulant]");
 
     public override Operand Operand { get; } = new("SCAN", "Sinograms, projections, or HDF5 in the Data Exchange layout");
 
@@ -35,7 +38,10 @@ internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruc
     ];
 
     protected override Flag[] OwnOptions =>
-        [Flags.Flat, Flags.Dark, Flags.Angles, AngleAxis, Radians, Center, Fan, RemoveStripes, Field, CoupleSlices, NoCircle, Algorithm];
+        [
+            Flags.Flat, Flags.Dark, Flags.Angles, AngleAxis, Radians, Center, Fan, RemoveStripes, Field, CoupleSlices,
+            NoCircle, Algorithm,
+        ];
 
     protected override Func<Assignment, Outcome> CreateRunner(
         Arguments arguments, JobList list, Settings settings, MemoryBudget budget, Terminal terminal)
@@ -44,8 +50,8 @@ internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruc
         bool isDirect = method == Names.ReconstructionMethods.Length;
         Flag[] ofSolves =
         [
-            Flags.Weight, Flags.SharedWeight, Flags.Sigma, Flags.Noise, Flags.Regularizer, Flags.SeparateChannels, Flags.LowerBound,
-            Flags.UpperBound, Flags.Tolerance, Flags.MaxIterations, CoupleSlices,
+            Flags.Weight, Flags.SharedWeight, Flags.Sigma, Flags.Noise, Flags.Regularizer, Flags.SeparateChannels,
+            Flags.LowerBound, Flags.UpperBound, Flags.Tolerance, Flags.MaxIterations, CoupleSlices,
         ];
         if (isDirect && Array.Find(ofSolves, arguments.Has) is { } idle)
         {
@@ -59,15 +65,22 @@ internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruc
         });
         var (scan, header) = ReadScan(arguments);
         SideImage? weights = arguments[Flags.PixelWeights] is { } file ? new(file, budget) : null;
-        return new ScanRunner(scan, options, list, settings, budget, terminal) { IsDirect = isDirect, PixelWeights = weights, AngleHeader = header }.Run;
+        return new ScanRunner(scan, options, list, settings, budget, terminal)
+        {
+            IsDirect = isDirect,
+            PixelWeights = weights,
+            AngleHeader = header,
+        }.Run;
     }
 
     private static (ScanOptions Scan, string? Header) ReadScan(Arguments arguments)
     {
         Value? flat = arguments[Flags.Flat], angles = arguments[Flags.Angles];
-        bool isLevel = flat is not null && !Path.Exists(flat.Word) && (flat.IsAuto || double.TryParse(flat.Word, System.Globalization.CultureInfo.InvariantCulture, out _));
+        bool isLevel = flat is not null && !Path.Exists(flat.Word)
+            && (flat.IsAuto || double.TryParse(flat.Word, CultureInfo.InvariantCulture, out _));
         double unit = arguments.Has(Radians) ? 180 / Math.PI : 1;
-        Value[]? range = angles is not null && !Path.Exists(angles.Word) && !Path.IsPathRooted(angles.Word) && angles.Split(':') is [_, _] ends ? ends : null;
+        Value[]? range = angles is not null && !Path.Exists(angles.Word) && !Path.IsPathRooted(angles.Word)
+            && angles.Split(':') is [_, _] ends ? ends : null;
         string? header = null;
         ScanOptions scan = new()
         {
@@ -92,7 +105,8 @@ internal sealed class ReconstructVerb() : RestoreVerb("reconstruct", "Reconstruc
     {
         try
         {
-            return File.Exists(path) ? AngleFile.Read(path, radians, out header) : throw new FileNotFoundException($"{path}: there is no such file.");
+            return File.Exists(path)
+                ? AngleFile.Read(path, radians, out header) : throw new FileNotFoundException($"{path}: there is no such file.");
         }
         catch (FormatException error)
         {

@@ -30,7 +30,8 @@ internal sealed class JobRouter(JobList list, Model model, Settings settings, Me
         bool begun = File.Exists(Path.Join(folder, "job.json")) || Directory.Exists(Path.Join(folder, "frame-000000"));
         // The default limit on pixels guards the memory, which blocks do anyway.
         bool liftsLimit = settings.Read.MaxPixels == ReadOptions.DefaultMaxPixels && (begun || SharesDevices || Shards is not null
-            || settings.Memory is not null || job.Slices is not null || Resolve(job.Input) is { Exists: true, Length: >= SmallFile });
+            || settings.Memory is not null || job.Slices is not null
+            || Resolve(job.Input) is { Exists: true, Length: >= SmallFile });
         using LargeFile file = LargeFile.Open(job.Input, budget.Bound(settings.ReadingOf(job)) with
         {
             MaxPixels = liftsLimit ? long.MaxValue : settings.Read.MaxPixels,

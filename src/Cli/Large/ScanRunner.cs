@@ -19,12 +19,16 @@ internal sealed class ScanRunner(
         Job job = assignment.Job;
         using ScanFile file = Open(job);
         RasterInfo info = file.Source.Info;
-        if (job.IsInPlace && (file.IsRaw || job.Slices is not null || info.Metadata.Unread.Count > 0 || info.Metadata.Details is Hdf5Details { Summary: not null }))
+        bool holdsMore = info.Metadata.Unread.Count > 0 || info.Metadata.Details is Hdf5Details { Summary: not null };
+        if (job.IsInPlace && (file.IsRaw || job.Slices is not null || holdsMore))
         {
-            throw new IOException("--in-place would destroy the only copy of the scan's other parts. Write to another file with -o.");
+            throw new IOException(
+                "--in-place would destroy the only copy of the scan's other parts. Write to another file with -o.");
         }
-        Outcome outcome = settings.UsesDouble(info.NeedsDoublePrecision && !file.IsRaw) ? Run<double>(assignment, file) : Run<float>(assignment, file);
-        string? idle = options.CoupleSlices && file.Shape.Depth == 1 ? "it has one slice, so --couple-slices changes nothing." : settings.Idle(info);
+        Outcome outcome = settings.UsesDouble(info.NeedsDoublePrecision && !file.IsRaw)
+            ? Run<double>(assignment, file) : Run<float>(assignment, file);
+        string? idle = options.CoupleSlices && file.Shape.Depth == 1
+            ? "it has one slice, so --couple-slices changes nothing." : settings.Idle(info);
         return idle is null ? outcome : outcome with { Warnings = [idle, .. outcome.Warnings] };
     }
 
@@ -34,7 +38,8 @@ internal sealed class ScanRunner(
         try
         {
             // The default limit on pixels guards the memory, which reading slice by slice does anyway.
-            return ScanFile.Open(job.Input, scan with { Read = read.MaxPixels == ReadOptions.DefaultMaxPixels ? read with { MaxPixels = long.MaxValue } : read });
+            read = read.MaxPixels == ReadOptions.DefaultMaxPixels ? read with { MaxPixels = long.MaxValue } : read;
+            return ScanFile.Open(job.Input, scan with { Read = read });
         }
         catch (ArgumentException error) when (error.ParamName == "angles" && AngleHeader is not null)
         {
@@ -55,10 +60,12 @@ internal sealed class ScanRunner(
             SharesWeight = settings.SharesWeight,
         };
         // Pixel weights take the memory that missing readings do.
-        var outline = new ScanJob<T>(file.Source, job.Output, options with { NaNIsMissing = PixelWeights is not null }, large, null, default);
+        ScanJob<T> outline =
+            new(file.Source, job.Output, options with { NaNIsMissing = PixelWeights is not null }, large, null, default);
         RasterInfo target = outline.Target;
         bool compares = shard is null && (settings.Reference ?? settings.Preview) is not null;
-        Reference? reference = compares && settings.Reference is { } clean ? new(clean, job, target, budget.Bound(settings.Read)) : null;
+        Reference? reference =
+            compares && settings.Reference is { } clean ? new(clean, job, target, budget.Bound(settings.Read)) : null;
         // Before and after, and two frames of doubles to measure them through.
         Footprint beside = new Footprint(compares ? 2 * target.As(SampleType.Float64).Bytes + 16 * target.Shape.Length : 0, 0)
             + (reference?.Footprint ?? default) + (settings.Preview is null ? default : Preview.FootprintOf(target.Shape))
@@ -73,18 +80,20 @@ internal sealed class ScanRunner(
         ScanReport report = assignment.Devices.Run(slot =>
         {
             BlockOptions means = large.Blocks with { Devices = [slot.Device], Memory = budget.Bytes - beside.Peak };
-            ScanJob<T> run = new(file.Source, job.Output, options, large with { Blocks = means }, assignment.Progress, assignment.Cancellation)
-            {
-                IsDirect = IsDirect,
-                Warn = warning => terminal.Warn($"{job.Input}: {Text.WithFlags(warning)}"),
-                PixelWeights = PixelWeights is null ? null : slice => PixelWeights.Pixels(new(file.Shape.Height, file.Shape.Width), slice, weight => weight),
-                Observe = !compares ? null : (slice, direct, result) =>
+            ScanJob<T> run =
+                new(file.Source, job.Output, options, large with { Blocks = means }, assignment.Progress, assignment.Cancellation)
                 {
-                    var (frame, z) = Math.DivRem(slice, target.Shape.Depth);
-                    before!.EncodeRows<T>(frame, z * target.Height, result.Length / before.RowLength, direct);
-                    after!.EncodeRows<T>(frame, z * target.Height, result.Length / after.RowLength, result);
-                },
-            };
+                    IsDirect = IsDirect,
+                    Warn = warning => terminal.Warn($"{job.Input}: {Text.WithFlags(warning)}"),
+                    PixelWeights = PixelWeights is null ? null : slice =>
+                        PixelWeights.Pixels(new(file.Shape.Height, file.Shape.Width), slice, weight => weight),
+                    Observe = !compares ? null : (slice, direct, result) =>
+                    {
+                        var (frame, z) = Math.DivRem(slice, target.Shape.Depth);
+                        before!.EncodeRows<T>(frame, z * target.Height, result.Length / before.RowLength, direct);
+                        after!.EncodeRows<T>(frame, z * target.Height, result.Length / after.RowLength, result);
+                    },
+                };
             return shard is null ? run.Complete() : run.SolveShard(shard.Index);
         }, assignment.Cancellation);
         if (compares && settings.Preview is { } path)

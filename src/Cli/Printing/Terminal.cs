@@ -24,7 +24,8 @@ internal sealed class Terminal(TextWriter output, TextWriter messages)
         {
             Console.OutputEncoding = utf8;
         }
-        return new(new StreamWriter(Open(1, Console.OpenStandardOutput), utf8), new StreamWriter(Open(2, Console.OpenStandardError), utf8))
+        return new(new StreamWriter(Open(1, Console.OpenStandardOutput), utf8),
+            new StreamWriter(Open(2, Console.OpenStandardError), utf8))
         {
             Columns = () => Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? 0
                 : Console.WindowWidth is > 0 and var width ? width : 80,

@@ -30,7 +30,8 @@ internal sealed class InMemoryJob<T> where T : unmanaged, IFloatingPointIeee754<
         var plan = new WritePlan(assignment.Job.Output, Told(target), settings.WritingOf(assignment.Job));
         if (assignment.Job.IsInPlace && OmissionsOf(assignment.Job, plan) is [_, ..] lost)
         {
-            throw new IOException($"--in-place would destroy the only copy of: {string.Join("; ", lost)}. Write to another file with -o.");
+            throw new IOException(
+                $"--in-place would destroy the only copy of: {string.Join("; ", lost)}. Write to another file with -o.");
         }
         // Drawing and measuring pass through two frames of doubles, which is less than any solve takes.
         Need = Footprint.OfLoading(input) + new Footprint(separate?.Bytes ?? 0, 0) + (reference?.Footprint ?? default)

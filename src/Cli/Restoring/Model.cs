@@ -61,13 +61,16 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
 
     public sealed override bool CanSplit => pixelWeights is null && LargeFile.CanSplit(Options);
 
-    /// <summary>Whether missing pixels are left out of the data term. Otherwise they are bridged, or the model sees to them.</summary>
+    /// <summary>
+    /// Whether missing pixels are left out of the data term. Otherwise they are bridged, or the model sees to them.
+    /// </summary>
     protected virtual bool WeighsMissing => true;
 
     protected bool HasPixelWeights => pixelWeights is not null;
 
     /// <summary>The options for <see cref="MemoryEstimate"/>, to which one number stands for the pixel weights.</summary>
-    protected TOptions Outline(RasterInfo source) => MayWeigh(source) ? Options with { PixelWeights = new double[] { 1 } } : Options;
+    protected TOptions Outline(RasterInfo source) =>
+        MayWeigh(source) ? Options with { PixelWeights = new double[] { 1 } } : Options;
 
     public override void Load() => pixelWeights?.Load();
 

@@ -20,7 +20,8 @@ internal sealed class Reference
         bool isStack = job.Slices is not null && !SliceList.IsOneFile(given);
         path = Directory.Exists(given) && !isStack ? Path.Join(given, Path.GetFileName(job.Input)) : given;
         bool isAlike = FileFormat.ExtensionOf(path) == FileFormat.ExtensionOf(job.Input);
-        file = new(path, isAlike ? options with { Stack = isStack } : options with { Stack = isStack, Dataset = null, NoData = null });
+        file = new(path,
+            isAlike ? options with { Stack = isStack } : options with { Stack = isStack, Dataset = null, NoData = null });
         if (file.Info.Shape != target.Shape || file.Info.Frames != target.Frames)
         {
             throw new ArgumentException($"--reference '{path}' is {Text.Size(file.Info.Shape, file.Info.Frames)}, "

@@ -25,7 +25,8 @@ internal abstract class RestoreVerb(string name, string description) : Verb(name
         var list = new JobList(arguments);
         // In a batch, each device works on a file of its own.
         var budget = new MemoryBudget(settings.Memory, list.IsBatch ? settings.Devices.Length : 1);
-        return new Batch(list, CreateRunner(arguments, list, settings, budget, terminal), settings, terminal, cancellationToken).Run();
+        return new Batch(list, CreateRunner(arguments, list, settings, budget, terminal), settings, terminal, cancellationToken)
+            .Run();
     }
 
     /// <summary>What does each job.</summary>

@@ -38,6 +38,7 @@ internal sealed class SideFile
     {
         Raster raster = Read();
         SampleScale scale = raster.Info.Scale with { NoData = null };
-        return raster.With(raster.Info with { Scale = scale.Showing(scale.Calibration ?? Calibration.Identity), HasMissing = false });
+        return raster.With(
+            raster.Info with { Scale = scale.Showing(scale.Calibration ?? Calibration.Identity), HasMissing = false });
     }
 }

@@ -107,7 +107,8 @@ internal sealed class RasterReader : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw Directory.Exists(path) ? new ImageFileException(path, ForeignFormats.OfFolder(path) ?? "this is a folder, not a file.")
+            throw Directory.Exists(path)
+                ? new ImageFileException(path, ForeignFormats.OfFolder(path) ?? "this is a folder, not a file.")
                 : Explain(path, error)!;
         }
     }
@@ -199,7 +200,9 @@ internal sealed class RasterReader : IDisposable
         static bool Within(int start, int length, int extent) => start >= 0 && length > 0 && length <= extent - start;
     }
 
-    /// <summary>Unpacks a file that is slow to read out of order into a temporary one in a folder, and reads that from now on.</summary>
+    /// <summary>
+    /// Unpacks a file that is slow to read out of order into a temporary one in a folder, and reads that from now on.
+    /// </summary>
     /// <exception cref="InsufficientMemoryException">A piece of the file needs more than the budget.</exception>
     public void PrepareBlocks(string folder, long budget, CancellationToken cancellation)
     {

@@ -17,7 +17,8 @@ internal sealed class WritePlan
         if (this.options.SliceExtension is not null)
         {
             WritePlan first = (Folder = new(path, info, this.options)).PlanFirst();
-            (Extension, Format, Target, Warnings, Omissions) = (first.Extension, first.Format, info, first.Warnings, first.Omissions);
+            (Extension, Format, Target, Warnings, Omissions) =
+                (first.Extension, first.Format, info, first.Warnings, first.Omissions);
             WorkingBytes = info.Bytes / info.Stack.Planes + first.WorkingBytes;
             return;
         }

@@ -61,7 +61,8 @@ internal static class ForeignFormats
     private static string? Name(byte[] start)
     {
         string text = Encoding.Latin1.GetString(start);
-        return IsDicom(start) ? Dicom : Known.Where(one => text.AsSpan(one.Offset).StartsWith(one.Signature, StringComparison.Ordinal))
+        return IsDicom(start) ? Dicom : Known
+            .Where(one => text.AsSpan(one.Offset).StartsWith(one.Signature, StringComparison.Ordinal))
             .Select(one => $"{one.Name} is not supported; {one.Remedy}.").FirstOrDefault();
     }
 }

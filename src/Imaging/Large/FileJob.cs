@@ -63,7 +63,8 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         }
         else
         {
-            reader.PrepareBlocks(Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(work)))!, budget, cancellation);
+            string beside = Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(work)))!;
+            reader.PrepareBlocks(beside, budget, cancellation);
         }
         store = streams
             ? new StreamedFrames<T>(reader) : new LoadedFrames<T>(reader.ReadAll(cancellation), type, large.Write ?? new());

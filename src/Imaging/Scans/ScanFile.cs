@@ -44,11 +44,14 @@ public sealed class ScanFile : IDisposable
     /// <exception cref="WorkFolderException">The work folder is another job's, or a shard is missing.</exception>
     /// <exception cref="ImageFileException">An input cannot be read, or the output cannot be written.</exception>
     public ScanReport Reconstruct<T>(
-        string output, ReconstructOptions? options = null, LargeFileOptions? large = null, IProgress<SolveProgress>? progress = null,
-        CancellationToken cancellationToken = default) where T : unmanaged, IFloatingPointIeee754<T> =>
+        string output, ReconstructOptions? options = null, LargeFileOptions? large = null,
+        IProgress<SolveProgress>? progress = null, CancellationToken cancellationToken = default)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
         new ScanJob<T>(Source, output, options ?? new(), large ?? new(), progress, cancellationToken).Complete();
 
-    /// <summary>Reconstructs one share of the slices into the work folder. The arguments are those that every other task gives.</summary>
+    /// <summary>
+    /// Reconstructs one share of the slices into the work folder. The arguments are those that every other task gives.
+    /// </summary>
     /// <inheritdoc cref="Reconstruct"/>
     /// <param name="shard">The share, from 0 to one less than <see cref="BlockOptions.Shards"/>.</param>
     /// <param name="output">The file that <see cref="Reconstruct"/> will write.</param>

@@ -1,11 +1,16 @@
+using System.Globalization;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 using GpuAdmm.Solvers;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>One scan's way to its output: a survey of a few slices, and then slab after slab. A slab is a slice, or a whole frame.</summary>
+/// <summary>
+/// One scan's way to its output: a survey of a few slices, and then slab after slab. A slab is a slice, or a whole frame.
+/// </summary>
 internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>The copies of a slice, in doubles, that reading, cleaning and checking it pass through.</summary>
@@ -29,15 +34,19 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
         ScanSource source, string output, ReconstructOptions options, LargeFileOptions large, IProgress<SolveProgress>? progress,
         CancellationToken cancellation)
     {
-        (this.source, this.output, this.large, scan, watch) = (source, output, large, source.Geometry, new(progress, cancellation));
+        (this.source, this.output, this.large, scan, watch) =
+            (source, output, large, source.Geometry, new(progress, cancellation));
         this.options = options with { NaNIsMissing = options.NaNIsMissing || source.MayLackReadings };
-        Shape sinogram = options.PixelWeights.Length == scan.Detectors * scan.Views ? scan.Over(1).SinogramShape : scan.SinogramShape;
+        Shape sinogram =
+            options.PixelWeights.Length == scan.Detectors * scan.Views ? scan.Over(1).SinogramShape : scan.SinogramShape;
         (options with { Spacing = null }).Validate(sinogram);
-        device = large.Blocks.Devices is [var only] ? only : throw new ArgumentException("A scan takes one device; shards can use others.", nameof(large));
+        device = large.Blocks.Devices is [var only]
+            ? only : throw new ArgumentException("A scan takes one device; shards can use others.", nameof(large));
         (field, model) = (options.Field ?? 0, new(scan, this.options, options.Field ?? 0));
-        SampleType type = large.OutputType ?? (source.Info.NeedsDoublePrecision && !source.IsRaw ? SampleType.Float64 : SampleType.Float32);
-        Target = (RasterInfo.Of(scan.ImageShape, type, source.Frames) with { Metadata = source.Info.MetadataFor(scan.ImageShape) })
-            .Told(large.OutputType, options.Spacing);
+        SampleType type =
+            large.OutputType ?? (source.Info.NeedsDoublePrecision && !source.IsRaw ? SampleType.Float64 : SampleType.Float32);
+        RasterInfo image = RasterInfo.Of(scan.ImageShape, type, source.Frames);
+        Target = (image with { Metadata = source.Info.MetadataFor(scan.ImageShape) }).Told(large.OutputType, options.Spacing);
         plan = new(output, Target, large.Write);
     }
 
@@ -85,8 +94,10 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
     public ScanReport Complete()
     {
         int shards = large.Blocks.Shards;
-        SliceStore<T>? store = Begin(keeps: shards > 1 || large.WorkFolder is not null || (!IsDirect && SliceStore<T>.IsBegun(WorkFolder)));
-        if (shards > 1 && Enumerable.Range(0, Slabs).Where(slab => !store!.Has(slab)).Select(slab => slab % shards).Distinct().ToList() is [_, ..] missing)
+        SliceStore<T>? store =
+            Begin(keeps: shards > 1 || large.WorkFolder is not null || (!IsDirect && SliceStore<T>.IsBegun(WorkFolder)));
+        var unsolved = Enumerable.Range(0, Slabs).Where(slab => !store!.Has(slab));
+        if (shards > 1 && unsolved.Select(slab => slab % shards).Distinct().ToList() is [_, ..] missing)
         {
             throw WorkFolderException.Missing(WorkFolder, missing.Order(), shards);
         }
@@ -101,11 +112,12 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
             writer.Finish();
         }, watch.Cancellation);
         store?.Delete();
+        int? widened = field > scan.Size ? field : null;
         return new()
         {
             Geometry = scan,
             Frames = IsDirect ? [] : [.. reports.Chunk(Depth / SlabDepth).Select((slabs, frame) =>
-                WeightOf(frame).Choice.Stamp(Reconstruction<T>.Combine(slabs)) with { Field = field > scan.Size ? field : null })],
+                WeightOf(frame).Choice.Stamp(Reconstruction<T>.Combine(slabs) with { Field = widened }))],
             SolvedSlices = solved,
             Warnings = [.. warnings, .. loss.Warnings(plan.Format), .. plan.Warnings],
         };
@@ -119,32 +131,42 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
         long survey = Math.Min(Depth, Sinogram.SampledSlices) * slice * (sizeof(double) + 3L * Unsafe.SizeOf<T>());
         // A slab's sinogram and weights in both layouts, and its image, once more for the store and for an observer.
         long solve = candidate.Bytes + (5 * slab + 3 * candidate.Slab.ImageShape.Length) * Unsafe.SizeOf<T>();
-        return PassingCopies * sizeof(double) * slice + Math.Max(survey, solve) + (RowWriter.Supports(plan) ? 0 : Target.Bytes + plan.WorkingBytes);
+        long writing = RowWriter.Supports(plan) ? 0 : Target.Bytes + plan.WorkingBytes;
+        return PassingCopies * sizeof(double) * slice + Math.Max(survey, solve) + writing;
     }
 
     private SliceStore<T>? Begin(bool keeps)
     {
         if (keeps && (IsDirect || SlabDepth > 1))
         {
-            throw new NotSupportedException("Shards and work folders are for slices that are solved one by one, and not coupled or back-projected.");
+            throw new NotSupportedException(
+                "Shards and work folders are for slices that are solved one by one, and not coupled or back-projected.");
         }
         if (LeastBytes() > Budget)
         {
-            throw new InsufficientMemoryException(
-                $"{(SlabDepth > 1 ? "Coupled slices need" : "A slice needs")} about {Disk.Size(LeastBytes())} of memory, and the budget is {Disk.Size(Budget)}.");
+            throw new InsufficientMemoryException((SlabDepth > 1 ? "Coupled slices need" : "A slice needs")
+                + $" about {Disk.Size(LeastBytes())} of memory, and the budget is {Disk.Size(Budget)}.");
         }
         plan.CheckWritable();
         long spare = Budget - LeastBytes();
-        source.Prepare(Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(keeps ? WorkFolder : output)))!, spare, watch.Cancellation);
+        source.Prepare(Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(keeps ? WorkFolder : output)))!,
+            spare, watch.Cancellation);
         Survey(Budget - source.HeldBytes(spare));
-        return !keeps ? null : new(WorkFolder, large.Blocks.Disk, string.Create(System.Globalization.CultureInfo.InvariantCulture,
-            $"{source.Identity}\n{scan.SinogramShape} {scan.Center:R} {scan.Circle} {scan.Fan?.SourceToAxis:R} {scan.Fan?.AxisToDetector:R} {Digest(scan.Angles)}\n"
-            + $"{typeof(T).Name} shards={large.Blocks.Shards} field={field} {WeightOf(0).Choice.Weight:G6} {large.SharesWeight} {options.Method} {options.Noise} "
-            + $"{options.Regularizer} {options.HuberThreshold:R} {options.SeparateChannels} {options.LowerBound:R} {options.UpperBound:R} {options.Tolerance:R} "
-            + $"{options.MaxIterations} {Digest(options.Spacing ?? [])} {Digest(PixelWeights?.Invoke(0) ?? options.PixelWeights.ToArray())}"));
+        return keeps ? new(WorkFolder, large.Blocks.Disk, Identity()) : null;
+    }
 
-        static string Digest(IReadOnlyList<double> values) => Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(
-            System.Runtime.InteropServices.MemoryMarshal.AsBytes<double>(values.ToArray())))[..16];
+    /// <summary>All that a stored slice depends on.</summary>
+    private string Identity()
+    {
+        static string Digest(IReadOnlyList<double> values) =>
+            Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes<double>(values.ToArray())))[..16];
+        return string.Create(CultureInfo.InvariantCulture,
+            $"{source.Identity}\n{scan.SinogramShape} {scan.Center:R} {scan.Circle} {scan.Fan?.SourceToAxis:R} "
+            + $"{scan.Fan?.AxisToDetector:R} {Digest(scan.Angles)}\n{typeof(T).Name} shards={large.Blocks.Shards} field={field} "
+            + $"{WeightOf(0).Choice.Weight:G6} {large.SharesWeight} {options.Method} {options.Noise} {options.Regularizer} "
+            + $"{options.HuberThreshold:R} {options.SeparateChannels} {options.LowerBound:R} {options.UpperBound:R} "
+            + $"{options.Tolerance:R} {options.MaxIterations} {Digest(options.Spacing ?? [])} "
+            + $"{Digest(PixelWeights?.Invoke(0) ?? options.PixelWeights.ToArray())}");
     }
 
     /// <summary>Settles the axis and the field, and names slips, from a few slices of the middle frame.</summary>
@@ -170,14 +192,16 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
             doubts.Add("the views span less than 180 degrees, so the axis comes from their centres of mass, and may be off.");
         }
         int wanted = field = options.Field ?? Truncation.Field<T>(samples, default, sampled);
-        for (model = new(scan, options, field); !IsDirect && field > scan.Size && BytesOf(model) > budget; model = new(scan, options, field))
+        model = new(scan, options, field);
+        while (!IsDirect && field > scan.Size && BytesOf(model) > budget)
         {
             field = field * 7 / 8;
+            model = new(scan, options, field);
         }
         if (field < wanted)
         {
-            doubts.Add(FormattableString.Invariant(
-                $"the object is wider than the detector, but the memory allows a field of only {Math.Max(field, scan.Size)} pixels, not {wanted}."));
+            doubts.Add("the object is wider than the detector, but the memory allows a field of only "
+                + FormattableString.Invariant($"{Math.Max(field, scan.Size)} pixels, not {wanted}."));
         }
         doubts.ForEach(Warn ?? warnings.Add);
     }
@@ -194,8 +218,12 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
         return weight;
     }
 
-    private ReadOnlySpan<double> PixelWeightsOf(int slice) => PixelWeights is { } own ? own(slice) : options.PixelWeights.IsEmpty ? default
-        : options.PixelWeights.Span.Slice(slice % Depth * scan.Detectors * scan.Views % options.PixelWeights.Length, scan.Detectors * scan.Views);
+    private ReadOnlySpan<double> PixelWeightsOf(int slice)
+    {
+        int length = scan.Detectors * scan.Views;
+        return PixelWeights is { } own ? own(slice) : options.PixelWeights.IsEmpty ? default
+            : options.PixelWeights.Span.Slice(slice % Depth * length % options.PixelWeights.Length, length);
+    }
 
     private (T[] Samples, T[] Weights) Load(int frame, int[] slices)
     {
@@ -228,11 +256,19 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
         }
         if (report is null)
         {
-            warnings.AddRange(store?.Has(slab) == true ? [FormattableString.Invariant($"Slice {slab} in the work folder was damaged, and is solved again.")] : []);
+            if (store?.Has(slab) == true)
+            {
+                warnings.Add(FormattableString.Invariant($"Slice {slab} in the work folder was damaged, and is solved again."));
+            }
             bool isBlank = factors.Length > 0 && !factors.AsSpan().ContainsAnyExcept(T.Zero);
-            warnings.AddRange(isBlank && warnings.Count < 8 ? [FormattableString.Invariant($"Slice {first} has no usable reading, and is left at 0.")] : []);
-            image.AsSpan(0, isBlank ? image.Length : 0).Clear();
-            report = IsDirect || isBlank ? Measurement.NothingToSolve : model.Solve(device, Slabs, samples, factors, WeightOf(frame), image, part);
+            if (isBlank)
+            {
+                Array.Clear(image);
+                string blank = FormattableString.Invariant($"Slice {first} has no usable reading, and is left at 0.");
+                warnings.AddRange(warnings.Count < 8 ? [blank] : []);
+            }
+            report = IsDirect || isBlank
+                ? Measurement.NothingToSolve : model.Solve(device, Slabs, samples, factors, WeightOf(frame), image, part);
             if (report.Status is Status.Diverged or Status.Infeasible)
             {
                 throw new InvalidDataException("the solve diverged, and left no result.");

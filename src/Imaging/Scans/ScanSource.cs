@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using GpuAdmm.Solvers;
 
 namespace GpuAdmm.Imaging;
@@ -5,7 +6,8 @@ namespace GpuAdmm.Imaging;
 /// <summary>Gives the slices of a scan's files as sinograms of line integrals, whatever their layout.</summary>
 internal sealed class ScanSource : IDisposable
 {
-    private const string Data = "exchange/data", White = "exchange/data_white", Black = "exchange/data_dark", Theta = "exchange/theta";
+    private const string Data = "exchange/data", White = "exchange/data_white", Black = "exchange/data_dark",
+        Theta = "exchange/theta";
 
     private readonly string path;
     private readonly ScanOptions options;
@@ -23,9 +25,10 @@ internal sealed class ScanSource : IDisposable
         try
         {
             RasterInfo info = planes.Info;
-            Hdf5Node? exchange = info.Metadata.Details is Hdf5Details file && file.Root.Find(Data) == file.Image ? file.Root : null;
-            (string, ReadOptions)? Field(string? given, string dataset) =>
-                given is not null ? (given, new() { Stack = !SliceList.IsOneFile(given), MaxHeldBytes = options.Read.MaxHeldBytes })
+            Hdf5Node? exchange =
+                info.Metadata.Details is Hdf5Details file && file.Root.Find(Data) == file.Image ? file.Root : null;
+            (string, ReadOptions)? Field(string? given, string dataset) => given is not null
+                ? (given, new() { Stack = !SliceList.IsOneFile(given), MaxHeldBytes = options.Read.MaxHeldBytes })
                 : exchange?.Find(dataset) is not null ? (path, new() { Dataset = dataset }) : null;
             (flatFile, darkFile) = (options.FlatLevel is null ? Field(options.Flat, White) : null, Field(options.Dark, Black));
             IsRaw = flatFile is not null || options.FlatLevel is not null;
@@ -35,9 +38,11 @@ internal sealed class ScanSource : IDisposable
                 : IsRaw && info.Channels > 1 ? "a raw scan must be grey."
                 : info.IsSignal ? $"a sinogram has detectors by views, so {info.Shape} is not one." : null;
             int rank = info.Stack.Axes.Length > 0 ? 3 : 2;
-            int? named = exchange?.Find(Data)!.Text("axes")?.Split(':').ToList().IndexOf("theta") is >= 0 and var index ? index : null;
+            int? named =
+                exchange?.Find(Data)!.Text("axes")?.Split(':').ToList().IndexOf("theta") is >= 0 and var index ? index : null;
             int axis = options.AngleAxis ?? named ?? (exchange is not null || (IsRaw && rank == 3) ? 0 : -1);
-            obstacle ??= axis < -rank || axis >= rank ? FormattableString.Invariant($"a scan of {rank} axes has no angle axis {axis}.") : null;
+            obstacle ??= axis < -rank || axis >= rank
+                ? FormattableString.Invariant($"a scan of {rank} axes has no angle axis {axis}.") : null;
             angleAxis = obstacle is null ? (axis + rank) % rank + 3 - rank : throw new ImageFileException(path, obstacle);
             var (slices, detectors, views) = angleAxis switch
             {
@@ -45,7 +50,8 @@ internal sealed class ScanSource : IDisposable
                 1 => (info.Stack.Depth, info.Width, info.Height),
                 _ => (info.Stack.Depth, info.Height, info.Width),
             };
-            Shape shape = (angleAxis == 0 ? slices > 1 : info.Stack.IsVolume) ? new(slices, detectors, views) : new(detectors, views);
+            Shape shape =
+                (angleAxis == 0 ? slices > 1 : info.Stack.IsVolume) ? new(slices, detectors, views) : new(detectors, views);
             Frames = angleAxis == 0 ? 1 : info.Frames;
             FindsCenter = options.Center is { } center ? double.IsNaN(center) : IsRaw || exchange is not null;
             Geometry = new(shape with { Channels = info.Channels }, ReadAngles(exchange?.Find(Theta), views), options.Circle,
@@ -125,12 +131,14 @@ internal sealed class ScanSource : IDisposable
 
     private void Normalise(double[] samples, Shape shape, int slice)
     {
-        System.Numerics.Tensors.TensorPrimitives.Multiply<double>(samples, Info.Scale.FullScale, samples);
+        TensorPrimitives.Multiply<double>(samples, Info.Scale.FullScale, samples);
         // Cameras of fewer bits than their files saturate at one less than a power of two.
-        double most = Math.Round(System.Numerics.Tensors.TensorPrimitives.MaxNumber<double>(samples), 2);
-        bool saturates = most >= 255 && double.IsPow2(most + 1) && (most == Info.Scale.FullScale || samples.Count(sample => sample > most - 0.01) > 2);
+        double most = Math.Round(TensorPrimitives.MaxNumber<double>(samples), 2);
+        bool saturates = most >= 255 && double.IsPow2(most + 1)
+            && (most == Info.Scale.FullScale || samples.Count(sample => sample > most - 0.01) > 2);
         Range row = (slice * shape.Height)..((slice + 1) * shape.Height);
-        double level = options.FlatLevel is double.NaN ? FlatField.OpenBeam(Readings.Of<double>(samples, shape, 0)) : options.FlatLevel ?? 0;
+        double level =
+            options.FlatLevel is double.NaN ? FlatField.OpenBeam(Readings.Of<double>(samples, shape, 0)) : options.FlatLevel ?? 0;
         Sinogram.FromIntensities<double>(samples, shape, flat?[row] ?? [.. Enumerable.Repeat(level, shape.Height)], dark?[row],
             saturates ? most - 0.01 : double.PositiveInfinity);
     }
@@ -143,14 +151,16 @@ internal sealed class ScanSource : IDisposable
         }
         if (options.Angles is not null || theta is null)
         {
-            return options.Radians && options.Angles is null ? throw new ImageFileException(path, "it has no angles to read as radians.")
+            return options.Radians && options.Angles is null
+                ? throw new ImageFileException(path, "it has no angles to read as radians.")
                 : options.Angles?.ToArray();
         }
         double[] angles = theta.Value?.Numbers ?? throw new ImageFileException(path, $"its {Theta} is not a list of numbers.");
         string unit = theta.Text("units")?.ToLowerInvariant() ?? "";
         bool isGuessed = !options.Radians && unit.Length == 0 && angles.Length > 2 && angles.Max() - angles.Min() < 6.5;
         Warnings.AddRange(isGuessed ? [$"its {Theta} names no unit and spans less than 6.5, so it is read as radians."] : []);
-        return options.Radians || isGuessed || unit.StartsWith("rad", StringComparison.Ordinal) ? Array.ConvertAll(angles, double.RadiansToDegrees) : angles;
+        return options.Radians || isGuessed || unit.StartsWith("rad", StringComparison.Ordinal)
+            ? Array.ConvertAll(angles, double.RadiansToDegrees) : angles;
     }
 
     /// <summary>The mean of a field's pictures, in counts, for each detector of each slice.</summary>
@@ -165,12 +175,14 @@ internal sealed class ScanSource : IDisposable
         int slices = Geometry.SinogramShape.Depth, detectors = Geometry.Detectors;
         // Beside a file of sinograms, a field may be laid out as they are.
         bool isProjections = info.Width == detectors && (info.Height == slices || slices == 1);
-        bool isBySlice = info.Stack.Planes == slices && (angleAxis == 1 ? info.Width : angleAxis == 2 ? info.Height : 0) == detectors;
+        bool isBySlice =
+            info.Stack.Planes == slices && (angleAxis == 1 ? info.Width : angleAxis == 2 ? info.Height : 0) == detectors;
         isBySlice &= !isProjections || (angleAxis == 1 && read.Dataset is not null);
         if (info.Channels > 1 || !(isProjections || isBySlice))
         {
+            string which = $"the field {read.Dataset}".TrimEnd();
             throw new ImageFileException(name, FormattableString.Invariant(
-                $"the field{(read.Dataset is { } dataset ? " " + dataset : "")} is {info.Shape}, but a projection has {slices} rows of {detectors} detectors."));
+                $"{which} is {info.Shape}, but a projection has {slices} rows of {detectors} detectors."));
         }
         pictures.Prepare(scratch, budget, cancellation);
         var (mean, row) = (new double[FieldLength], new double[info.Width]);

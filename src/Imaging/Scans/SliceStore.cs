@@ -29,7 +29,8 @@ internal sealed class SliceStore<T> where T : unmanaged
         if (File.ReadAllText(path) != text)
         {
             throw new WorkFolderException(
-                folder, "this is the work folder of another scan or other options. Repeat that job to resume it, or delete the folder.");
+                folder, "this is the work folder of another scan or other options. "
+                    + "Repeat that job to resume it, or delete the folder.");
         }
     }
 
@@ -82,7 +83,8 @@ internal sealed class SliceStore<T> where T : unmanaged
     /// <summary>The statement of the job goes last, so that slices never outlive it.</summary>
     public void Delete()
     {
-        foreach (string file in Directory.GetFiles(folder).Where(file => IsOurs(Path.GetFileName(file))).OrderDescending(StringComparer.Ordinal))
+        foreach (string file in Directory.GetFiles(folder).Where(file => IsOurs(Path.GetFileName(file)))
+            .OrderDescending(StringComparer.Ordinal))
         {
             disk.Delete(file);
         }

@@ -23,8 +23,9 @@ internal sealed class SliceDecoder : Decoder, IBlockDecoder
             Metadata metadata = reader.Info.Metadata;
             (loadingBytes, isLossy) = (Math.Max(loadingBytes, reader.LoadingBytes), isLossy || metadata.IsLossy);
             unread.UnionWith(unread.Count < 8 ? metadata.Unread : []);
-            own.UnionWith(new[] { metadata.Details?.Summary, metadata.Exif is null ? null : "EXIF", metadata.Xmp is null ? null : "XMP" }
-                .OfType<string>());
+            string?[] parts =
+                [metadata.Details?.Summary, metadata.Exif is null ? null : "EXIF", metadata.Xmp is null ? null : "XMP"];
+            own.UnionWith(parts.OfType<string>());
         }
         Info = first with
         {
@@ -79,7 +80,8 @@ internal sealed class SliceDecoder : Decoder, IBlockDecoder
     }
 
     private static string Describe(RasterInfo info) =>
-        $"{info.Shape} {(info.Scale.IsPartial ? $"{info.Scale.Bits}-bit" : info.SampleType.Name())}{(info.HasAlpha ? " with alpha" : "")}";
+        $"{info.Shape} {(info.Scale.IsPartial ? $"{info.Scale.Bits}-bit" : info.SampleType.Name())}"
+        + (info.HasAlpha ? " with alpha" : "");
 
     private RasterReader Open(string file)
     {

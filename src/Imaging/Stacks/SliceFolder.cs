@@ -76,7 +76,8 @@ internal sealed class SliceFolder(string folder, RasterInfo volume, WriteOptions
         }
         else if (own.Slices is null)
         {
-            own = own with { Details = null, ChannelAxis = null, Unread = [.. own.Unread, .. own.Details?.Summary is { } all ? [all] : (string[])[]] };
+            string[] details = own.Details?.Summary is { } all ? [all] : [];
+            own = own with { Details = null, ChannelAxis = null, Unread = [.. own.Unread, .. details] };
         }
         return volume with { Stack = PlaneStack.Single, Metadata = own };
     }

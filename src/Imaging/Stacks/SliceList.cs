@@ -43,7 +43,8 @@ internal static class SliceList
         }
         return string.CompareOrdinal(first, second);
 
-        static int Digits(ReadOnlySpan<char> text) => text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
+        static int Digits(ReadOnlySpan<char> text) =>
+            text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
     }
 
     /// <summary>By name, so that a damaged picture is reported; or by content, for one with an unusual name.</summary>

@@ -81,7 +81,8 @@ internal readonly unsafe struct Lane512<T>(Vector512<T> value) : ISimd<T, Lane51
         if (typeof(T) == typeof(float))
         {
             Vector512<int> places = Avx512F.ConvertToVector512Int32(offsets.v.AsSingle());
-            Vector128<int> first = Sse41.Min(places.GetLower().GetLower(), Avx512F.AlignRight32(places, places, 15).GetLower().GetLower());
+            Vector128<int> first =
+                Sse41.Min(places.GetLower().GetLower(), Avx512F.AlignRight32(places, places, 15).GetLower().GetLower());
             float* window = (float*)source + (uint)first.ToScalar();
             places -= Avx512F.BroadcastScalarToVector512(first);
             Vector512<float> low = Vector512.Load(window), high = Vector512.Load(window + 16);

@@ -92,7 +92,9 @@ public sealed record Report
     /// <summary>The width in pixels that a reconstruction solved for, if its object was wider than its image.</summary>
     public int? Field { get; init; }
 
-    /// <summary>The data term's part of the objective, in a model's own units, where the data are seen through an operator.</summary>
+    /// <summary>
+    /// The data term's part of the objective, in a model's own units, where the data are seen through an operator.
+    /// </summary>
     internal double Misfit { get; init; }
 
     /// <summary>

@@ -56,8 +56,8 @@ public static class MemoryEstimate
         ArgumentNullException.ThrowIfNull(beam);
         options ??= new();
         // The whole sinogram is checked and rearranged, and the whole result is held until the last slice is done.
-        return new Reconstruction<T>(beam, options, options.Field ?? 0).Bytes + 2 * Observation<T>.Blank(beam.SinogramShape, options).Bytes
-            + beam.ImageShape.Length * Unsafe.SizeOf<T>();
+        return new Reconstruction<T>(beam, options, options.Field ?? 0).Bytes
+            + 2 * Observation<T>.Blank(beam.SinogramShape, options).Bytes + beam.ImageShape.Length * Unsafe.SizeOf<T>();
     }
 
     /// <summary>For <see cref="TotalVariation.Restore"/>.</summary>

@@ -11,7 +11,9 @@ namespace GpuAdmm.Solvers;
 /// </summary>
 internal sealed class Consistency
 {
-    /// <summary>More views are averaged down to so many, or to half as many for a mere check. The work grows as their cube.</summary>
+    /// <summary>
+    /// More views are averaged down to so many, or to half as many for a mere check. The work grows as their cube.
+    /// </summary>
     private const int MostViews = 256, MostFrequencies = 256;
 
     private readonly double[] frequencies;
@@ -56,10 +58,12 @@ internal sealed class Consistency
             Phasor integral = -Phasor.ImaginaryOne / double.Hypot(2 * Math.Sin(omega / 2), 4 * step);
             for (int v = 0; v < count; v++)
             {
-                spectrum[v] = integral * new Phasor(TensorPrimitives.Dot<double>(slopes[v], cosines), -TensorPrimitives.Dot<double>(slopes[v], sines));
+                spectrum[v] = integral * new Phasor(TensorPrimitives.Dot<double>(slopes[v], cosines),
+                    -TensorPrimitives.Dot<double>(slopes[v], sines));
             }
             var (sum, energy) = isFull ? Opposites(spectrum, mirrors) : Harmonics(spectrum, turns, radius * omega);
-            (cross[f], total, terms) = (sum, total + energy, terms + (isFull ? count / 2 : Math.Max(count - radius * omega, 0)) / 2);
+            (cross[f], total, terms) =
+                (sum, total + energy, terms + (isFull ? count / 2 : Math.Max(count - radius * omega, 0)) / 2);
         }
     }
 
@@ -75,15 +79,18 @@ internal sealed class Consistency
         Fit? fit = null;
         for (int round = 0; round < (scan.Fan is null ? 3 : 5); round++)
         {
-            if (Rebin(readings, fit is { } last ? scan.WithCenter(last.Center) : scan, isCheck ? MostViews / 2 : MostViews) is not var (views, isFull))
+            ScanGeometry likely = fit is { } last ? scan.WithCenter(last.Center) : scan;
+            if (Rebin(readings, likely, isCheck ? MostViews / 2 : MostViews) is not var (views, isFull))
             {
                 return null;
             }
             Consistency mismatch = new(views, isFull, fit?.Center);
-            double margin = (isFull ? 0.04 : 0.2) * (scan.Detectors - 1), near = fit is null ? scan.Detectors : 0.05 * scan.Detectors + 1;
+            double margin = (isFull ? 0.04 : 0.2) * (scan.Detectors - 1),
+                near = fit is null ? scan.Detectors : 0.05 * scan.Detectors + 1;
             double start = fit?.Center ?? scan.Center;
             double center = mismatch.Least(Math.Max(start - near, margin), Math.Min(start + near, scan.Detectors - 1 - margin));
-            fit = new(center, mismatch.At(center) / mismatch.total, (mismatch.At(scan.Center) / mismatch.At(center) - 1) * mismatch.terms);
+            fit = new(center, mismatch.At(center) / mismatch.total,
+                (mismatch.At(scan.Center) / mismatch.At(center) - 1) * mismatch.terms);
             if (round > 0 && Math.Abs(center - start) < 0.02)
             {
                 break;
@@ -98,13 +105,15 @@ internal sealed class Consistency
     /// </summary>
     public static bool TurnsFully(Readings readings)
     {
-        ScanGeometry full = new(new(readings.Detectors, readings.Views), [.. Enumerable.Range(0, readings.Views).Select(v => 360.0 * v / readings.Views)]);
+        ScanGeometry full = new(new(readings.Detectors, readings.Views),
+            [.. Enumerable.Range(0, readings.Views).Select(v => 360.0 * v / readings.Views)]);
         if (Rebin(readings, full, MostViews / 4) is not var (views, _))
         {
             return false;
         }
         Consistency mirrored = new(views, true, null), plain = new(views, true, null, mirrors: false);
-        return mirrored.At(mirrored.Least(0.2 * readings.Detectors, 0.8 * readings.Detectors)) < 0.2 * plain.total && plain.total > 0;
+        return mirrored.At(mirrored.Least(0.2 * readings.Detectors, 0.8 * readings.Detectors)) < 0.2 * plain.total
+            && plain.total > 0;
     }
 
     /// <summary>The axis about which the views' centres of mass swing. It needs the whole object in view, but not 180°.</summary>
@@ -117,11 +126,13 @@ internal sealed class Consistency
             TensorPrimitives.MultiplyAdd<double>(readings.Row(d), d, moments, moments);
         }
         // Least squares for c + a·cos θ + b·sin θ: what the sinusoids leave of a constant weighs the views.
-        double[] cos = [.. scan.Angles.Select(angle => double.CosPi(angle / 180))], sin = [.. scan.Angles.Select(angle => double.SinPi(angle / 180))];
+        double[] cos = [.. scan.Angles.Select(angle => double.CosPi(angle / 180))],
+            sin = [.. scan.Angles.Select(angle => double.SinPi(angle / 180))];
         double[] weights = [.. Enumerable.Repeat(1.0, scan.Views)];
         foreach (var (from, along) in new[] { (sin, cos), (weights, cos), (weights, sin) })
         {
-            TensorPrimitives.MultiplyAdd<double>(along, -TensorPrimitives.Dot<double>(from, along) / TensorPrimitives.SumOfSquares<double>(along), from, from);
+            TensorPrimitives.MultiplyAdd<double>(along,
+                -TensorPrimitives.Dot<double>(from, along) / TensorPrimitives.SumOfSquares<double>(along), from, from);
         }
         return weights.Select((weight, v) => weight * moments[v] / masses[v]).Sum() / weights.Sum();
     }
@@ -157,14 +168,17 @@ internal sealed class Consistency
 
     private static double Square(Phasor value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
-    /// <summary>The views of a parallel beam at even angles, over 360° if the scan has them and else over 180°; or null.</summary>
+    /// <summary>
+    /// The views of a parallel beam at even angles, over 360° if the scan has them and else over 180°; or null.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private static (double[][] Views, bool IsFull)? Rebin(Readings readings, ScanGeometry scan, int most)
     {
         var (first, arc) = RayWeights.Arc(scan.Angles);
         int[] order = [.. Enumerable.Range(0, scan.Views).OrderBy(view => RayWeights.Turn(scan.Angles[view] - first))];
         double[] angles = Array.ConvertAll(order, view => RayWeights.Turn(scan.Angles[view] - first));
-        double step = arc / scan.Views, fan = double.RadiansToDegrees(Math.Atan(scan.Divergence * Math.Max(scan.Center, scan.Detectors - scan.Center)));
+        double step = arc / scan.Views,
+            fan = double.RadiansToDegrees(Math.Atan(scan.Divergence * Math.Max(scan.Center, scan.Detectors - scan.Center)));
         bool isFull = arc > 360 - 2 * step;
         if (scan.Views < 8 || scan.Detectors < 16 || arc + 1.5 * step < 180 + (isFull ? 0 : 2 * fan))
         {
@@ -177,20 +191,23 @@ internal sealed class Consistency
         for (int d = 0; d < scan.Detectors; d++)
         {
             // The fan's ray at the angle γ from its middle is a parallel beam's at θ − γ.
-            double gamma = Math.Asin(Math.Clamp(scan.Divergence * (d - scan.Center), -0.9, 0.9)), tilt = double.RadiansToDegrees(gamma);
+            double gamma = Math.Asin(Math.Clamp(scan.Divergence * (d - scan.Center), -0.9, 0.9)),
+                tilt = double.RadiansToDegrees(gamma);
             double u = Math.Clamp(scan.Fan is null ? d : scan.Center + Math.Tan(gamma) / scan.Divergence, 0, scan.Detectors - 1);
             int left = Math.Min((int)u, scan.Detectors - 2), next = 0;
             for (int i = 0; i < count * group; i++)
             {
-                double angle = isFull ? RayWeights.Turn(start + i * pace + tilt) : Math.Clamp(start + i * pace + tilt, angles[0], angles[^1]);
+                double angle = isFull
+                    ? RayWeights.Turn(start + i * pace + tilt) : Math.Clamp(start + i * pace + tilt, angles[0], angles[^1]);
                 for (next = next > 0 && angles[next - 1] > angle ? 0 : next; next < angles.Length && angles[next] <= angle;)
                 {
                     next++;
                 }
                 int before = (next + angles.Length - 1) % angles.Length, after = next % angles.Length;
-                double part = RayWeights.Turn(angle - angles[before]) / Math.Max(RayWeights.Turn(angles[after] - angles[before]), 1e-9);
-                views[i / group][d] += double.Lerp(double.Lerp(readings[left, order[before]], readings[left + 1, order[before]], u - left),
-                    double.Lerp(readings[left, order[after]], readings[left + 1, order[after]], u - left), Math.Min(part, 1));
+                double part =
+                    RayWeights.Turn(angle - angles[before]) / Math.Max(RayWeights.Turn(angles[after] - angles[before]), 1e-9);
+                double At(int view) => double.Lerp(readings[left, order[view]], readings[left + 1, order[view]], u - left);
+                views[i / group][d] += double.Lerp(At(before), At(after), Math.Min(part, 1));
             }
         }
         return count < 6 ? null : (views, isFull);
@@ -210,9 +227,10 @@ internal sealed class Consistency
     private double Least(double low, double high)
     {
         double best = low;
-        for (double step = 0.5; step > 1e-3; (low, high, step) = (Math.Max(best - step, low), Math.Min(best + step, high), step / 8))
+        for (double step = 0.5; step > 1e-3; step /= 8)
         {
             best = Enumerable.Range(0, (int)((high - low) / step) + 1).Select(i => low + i * step).MinBy(At);
+            (low, high) = (Math.Max(best - step, low), Math.Min(best + step, high));
         }
         return best;
     }

@@ -15,7 +15,9 @@ internal readonly record struct PixelOffset(double Size, double Disagreement, do
     public double Over(double least) => Math.Abs(Size) / Math.Max(double.Hypot(least, Agreement * Disagreement), double.Epsilon);
 }
 
-/// <summary>The two nearest sound pixels on each side of some others. At an end of the detector all four are on one side.</summary>
+/// <summary>
+/// The two nearest sound pixels on each side of some others. At an end of the detector all four are on one side.
+/// </summary>
 internal sealed class DetectorGap(int[] nodes)
 {
     /// <summary>More views than this tell no more.</summary>
@@ -39,7 +41,9 @@ internal sealed class DetectorGap(int[] nodes)
         }
     }
 
-    /// <summary>Over one of so many parts of the scan. Of the whole it leaves out up to half the views, where an edge passes.</summary>
+    /// <summary>
+    /// Over one of so many parts of the scan. Of the whole it leaves out up to half the views, where an edge passes.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public PixelOffset Measure(Readings readings, int detector, double noise, int part = 0, int parts = 1)
     {
@@ -61,7 +65,8 @@ internal sealed class DetectorGap(int[] nodes)
         {
             (own[i], lefts[i], rights[i]) = misses[smoothest[i]];
         }
-        return new(Middle(own), Math.Max(Math.Abs(Middle(lefts)), Math.Abs(Middle(rights))), (own[^(kept / 4 + 1)] - own[kept / 4]) / Math.Sqrt(kept));
+        return new(Middle(own), Math.Max(Math.Abs(Middle(lefts)), Math.Abs(Middle(rights))),
+            (own[^(kept / 4 + 1)] - own[kept / 4]) / Math.Sqrt(kept));
     }
 
     /// <summary>The mean of the middle half, which is as robust as need be and steadier than the median. It sorts them.</summary>
@@ -77,7 +82,8 @@ internal sealed class DetectorGap(int[] nodes)
 
     /// <summary>The cubic through all four, or beyond them, their mean.</summary>
     private double[] Weights(int detector) => detector < nodes[0] || detector > nodes[3] ? [0.25, 0.25, 0.25, 0.25]
-        : Array.ConvertAll(nodes, node => nodes.Where(other => other != node).Aggregate(1.0, (product, other) => product * (detector - other) / (node - other)));
+        : Array.ConvertAll(nodes, node => nodes.Where(other => other != node)
+            .Aggregate(1.0, (product, other) => product * (detector - other) / (node - other)));
 
     private double[] Line(int detector, int pair)
     {

@@ -1,6 +1,8 @@
 namespace GpuAdmm.Solvers;
 
-/// <summary>Turns intensities into line integrals, −log((reading − dark) / (flat − dark)), and marks those that cannot be.</summary>
+/// <summary>
+/// Turns intensities into line integrals, −log((reading − dark) / (flat − dark)), and marks those that cannot be.
+/// </summary>
 internal static class FlatField
 {
     /// <summary>A pixel is dead if it responds with less than this share of what its neighbours do.</summary>
@@ -20,10 +22,12 @@ internal static class FlatField
         for (int d = 0; d < readings.Detectors; d++)
         {
             Range around = Math.Max(d - Neighbours, 0)..Math.Min(d + Neighbours + 1, readings.Detectors);
-            bool isAlive = beam[d] > Math.Max(Dead * Readings.Median(beam[around]), 0) && brightest[d] > Dead * Readings.Median(brightest[around]);
+            bool isAlive = beam[d] > Math.Max(Dead * Readings.Median(beam[around]), 0)
+                && brightest[d] > Dead * Readings.Median(brightest[around]);
             foreach (ref double reading in readings.Row(d))
             {
-                reading = isAlive && reading > dark[d] && reading < saturation ? Math.Log(beam[d] / (reading - dark[d])) : double.NaN;
+                reading =
+                    isAlive && reading > dark[d] && reading < saturation ? Math.Log(beam[d] / (reading - dark[d])) : double.NaN;
             }
         }
         Stripes.MarkDefects(readings, onlyStuck: true);
@@ -31,5 +35,6 @@ internal static class FlatField
 
     /// <summary>The level of the open beam, from the brighter end of the detector.</summary>
     public static double OpenBeam(Readings readings) => Math.Max(readings.Detectors / 50, 1) * readings.Views is var count
-        ? double.MaxNumber(Readings.Quantile(readings.Values[..count].ToArray(), 0.5), Readings.Quantile(readings.Values[^count..].ToArray(), 0.5)) : 0;
+        ? double.MaxNumber(Readings.Quantile(readings.Values[..count].ToArray(), 0.5),
+            Readings.Quantile(readings.Values[^count..].ToArray(), 0.5)) : 0;
 }

@@ -11,17 +11,24 @@ internal sealed class Readings(int detectors, int views)
 
     public Span<double> Values => values;
 
-    public ref double this[int detector, int view] { [MethodImpl(AggressiveInlining)] get => ref values[detector * views + view]; }
+    public ref double this[int detector, int view]
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => ref values[detector * views + view];
+    }
 
     /// <summary>One channel of one slice of a stack. What is not finite, or has the weight 0, is missing.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static Readings Of<T>(ReadOnlySpan<T> stack, Shape shape, int slice, int channel = 0, ReadOnlySpan<T> weights = default)
+    public static Readings Of<T>(
+        ReadOnlySpan<T> stack, Shape shape, int slice, int channel = 0, ReadOnlySpan<T> weights = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Readings readings = new(shape.Height, shape.Width);
-        for (int i = 0, at = slice * readings.values.Length * shape.Channels + channel; i < readings.values.Length; i++, at += shape.Channels)
+        int at = slice * readings.values.Length * shape.Channels + channel;
+        for (int i = 0; i < readings.values.Length; i++, at += shape.Channels)
         {
-            readings.values[i] = T.IsFinite(stack[at]) && (weights.IsEmpty || weights[at] > T.Zero) ? double.CreateTruncating(stack[at]) : double.NaN;
+            readings.values[i] = T.IsFinite(stack[at]) && (weights.IsEmpty || weights[at] > T.Zero)
+                ? double.CreateTruncating(stack[at]) : double.NaN;
         }
         return readings;
     }
@@ -83,7 +90,8 @@ internal sealed class Readings(int detectors, int views)
     }
 
     /// <summary>The noise's standard deviation, from second differences along the detector. Nothing may be missing.</summary>
-    public double Noise() => detectors < 3 ? 0 : Median(Enumerable.Range(0, 2000).Select(i => (int)(i * 2654435761L % (values.Length - 2 * views)))
+    public double Noise() => detectors < 3 ? 0 : Median(Enumerable.Range(0, 2000)
+        .Select(i => (int)(i * 2654435761L % (values.Length - 2 * views)))
         .Select(at => Math.Abs(values[at] - 2 * values[at + views] + values[at + 2 * views]))) / (0.6745 * Math.Sqrt(6));
 
     private static void Bridge<T>(Span<T> samples, int first, int stride, int count, Func<int, bool> isKnown)

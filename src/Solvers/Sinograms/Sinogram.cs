@@ -21,19 +21,24 @@ public static class Sinogram
         double saturation = double.PositiveInfinity) where T : unmanaged, IFloatingPointIeee754<T>
     {
         Require.Fits<T>(sinogram, shape);
-        Require.That(shape is { Rank: > 1, Channels: 1 }, nameof(shape), $"Intensities must be grey sinograms, and {shape} is not.");
+        Require.That(shape is { Rank: > 1, Channels: 1 }, nameof(shape),
+            $"Intensities must be grey sinograms, and {shape} is not.");
         Require.Length(flat.Length, (long)shape.Depth * shape.Height, nameof(flat));
         Require.Length(dark.Length, dark.IsEmpty ? 0 : flat.Length, nameof(dark));
         for (int slice = 0; slice < shape.Depth; slice++)
         {
             Readings readings = Readings.Of<T>(sinogram, shape, slice);
             Range row = (slice * shape.Height)..((slice + 1) * shape.Height);
-            FlatField.Apply(readings, flat[row].ToArray(), dark.IsEmpty ? new double[shape.Height] : dark[row].ToArray(), saturation);
+            FlatField.Apply(readings, flat[row].ToArray(), dark.IsEmpty ? new double[shape.Height] : dark[row].ToArray(),
+                saturation);
             readings.CopyTo(sinogram, shape, slice, 0);
         }
     }
 
-    /// <summary>Removes the offsets of uneven detector pixels. A drifting or defective one takes the mean of its neighbours, or becomes NaN if they are faulty too.</summary>
+    /// <summary>
+    /// Removes the offsets of uneven detector pixels. A drifting or defective one takes the mean of its neighbours, or becomes
+    /// NaN if they are faulty too.
+    /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="sinogram">The line integrals, with their views in the order in which they were taken.</param>
     /// <param name="shape">Their shape.</param>
@@ -58,9 +63,11 @@ public static class Sinogram
         Readings readings = Typical(sinogram, scan);
         Stripes.Remove(readings);
         readings = readings.Bridged();
-        double center = Consistency.FindCenter(readings, scan, isCheck: false)?.Center ?? Consistency.CenterOfMass(readings, scan);
+        double center =
+            Consistency.FindCenter(readings, scan, isCheck: false)?.Center ?? Consistency.CenterOfMass(readings, scan);
         return center >= 0 && center <= scan.Detectors - 1 ? Math.Round(center, 2)
-            : throw new ArgumentException("The axis of rotation cannot be found from these data: give the centre.", nameof(sinogram));
+            : throw new ArgumentException("The axis of rotation cannot be found from these data: give the centre.",
+                nameof(sinogram));
     }
 
     /// <summary>
@@ -70,10 +77,13 @@ public static class Sinogram
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="sinogram">The line integrals.</param>
     /// <param name="scan">What the scan is said to be.</param>
-    public static string? FindSlip<T>(ReadOnlySpan<T> sinogram, ScanGeometry scan) where T : unmanaged, IFloatingPointIeee754<T> =>
+    public static string? FindSlip<T>(ReadOnlySpan<T> sinogram, ScanGeometry scan)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
         Slips.Find(Typical(sinogram, scan).Bridged(), scan, checksCenter: true);
 
-    /// <summary>The mean of a few slices, which is a sinogram about the same axis, with less noise. One that is empty does no harm.</summary>
+    /// <summary>
+    /// The mean of a few slices, which is a sinogram about the same axis, with less noise. One that is empty does no harm.
+    /// </summary>
     internal static Readings Typical<T>(ReadOnlySpan<T> sinogram, ScanGeometry scan) where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(scan);

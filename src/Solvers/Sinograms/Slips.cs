@@ -21,7 +21,8 @@ internal static class Slips
         if (views >= 3 && angles[0] is 0 or 1 && Enumerable.Range(0, views).All(view => angles[view] == angles[0] + view)
             && Math.Abs(Math.IEEERemainder(views, 180)) > 1)
         {
-            return Say($"the angles are {angles[0]}, {angles[1]}, ... {angles[^1]}. If those number the views, give their angles instead.");
+            return Say($"the angles are {angles[0]}, {angles[1]}, ... {angles[^1]}. ")
+                + "If those number the views, give their angles instead.";
         }
         if (views < 8 || scan.Detectors < 16)
         {
@@ -31,16 +32,19 @@ internal static class Slips
         bool rowsAgree = acrossViews > 4 * acrossRows;
         if (IsIntensity(readings, across: rowsAgree))
         {
-            return "the sinogram is brightest at its ends, as intensities are before their logarithm is taken: give a flat field.";
+            return "the sinogram is brightest at its ends, as intensities are before their logarithm is taken: "
+                + "give a flat field.";
         }
         if (rowsAgree && acrossViews > 0.15)
         {
-            return "the sinogram seems transposed, since its sums agree from row to row and not from view to view: name the other axis as the angle axis.";
+            return "the sinogram seems transposed, since its sums agree from row to row and not from view to view: "
+                + "name the other axis as the angle axis.";
         }
         double arc = RayWeights.Arc(angles).Arc;
         if (scan.Fan is null && arc < 270 && Consistency.TurnsFully(readings))
         {
-            return Say($"the second half of the views mirrors the first, so they span 360 degrees and not {arc:0}: give the angles 0:{360 - 360.0 / views:0.###}, or 0:360 if the last view repeats the first.");
+            return Say($"the second half of the views mirrors the first, so they span 360 degrees and not {arc:0}: ")
+                + Say($"give the angles 0:{360 - 360.0 / views:0.###}, or 0:360 if the last view repeats the first.");
         }
         return checksCenter || arc > 355 ? Contradiction(readings, scan, checksCenter, arc > 355) : null;
     }
@@ -53,13 +57,13 @@ internal static class Slips
         {
             return null;
         }
-        if (isFull && scan.Fan is not null && fit.Mismatch > 3 * Consistency.FindCenter(
-            readings, new(scan.SinogramShape, [.. scan.Angles.Select(angle => -angle)], scan.Circle, scan.Center, scan.Fan))?.Mismatch)
+        double? MismatchAt(double by) => Consistency.FindCenter(readings,
+            new(scan.SinogramShape, [.. scan.Angles.Select(angle => by * angle)], scan.Circle, scan.Center, scan.Fan))?.Mismatch;
+        if (isFull && scan.Fan is not null && fit.Mismatch > 3 * MismatchAt(-1))
         {
             return "opposite rays agree far better if the scan turned the other way: negate the angles.";
         }
-        if (isFull && scan.Fan is null && scan.Views >= 32 && fit.Mismatch > 0.02 && fit.Mismatch > 5 * Consistency.FindCenter(
-            readings, new(scan.SinogramShape, [.. scan.Angles.Select(angle => angle / 2)], scan.Circle, scan.Center))?.Mismatch)
+        if (isFull && scan.Fan is null && scan.Views >= 32 && fit.Mismatch > 0.02 && fit.Mismatch > 5 * MismatchAt(0.5))
         {
             return "opposite views do not mirror each other, so the scan probably spans 180 degrees and not 360.";
         }
@@ -91,11 +95,13 @@ internal static class Slips
     private static bool IsIntensity(Readings readings, bool across)
     {
         var (length, lines) = across ? (readings.Views, readings.Detectors) : (readings.Detectors, readings.Views);
-        double[] Samples(int from, int to) => [.. Enumerable.Range(0, 1000).Select(i => (Place: from + i % (to - from), Line: (int)(i * 2654435761L % lines)))
+        double[] Samples(int from, int to) => [.. Enumerable.Range(0, 1000)
+            .Select(i => (Place: from + i % (to - from), Line: (int)(i * 2654435761L % lines)))
             .Select(at => across ? readings[at.Line, at.Place] : readings[at.Place, at.Line])];
         int end = Math.Max(length / 50, 1);
         double[] all = Samples(0, length);
         double ends = Math.Min(Readings.Median(Samples(0, end)), Readings.Median(Samples(length - end, length)));
-        return ends > 0 && ends > 0.85 * Readings.Quantile(all, 0.9) && Samples(length / 4, length - length / 4).Average() < 0.93 * ends;
+        return ends > 0 && ends > 0.85 * Readings.Quantile(all, 0.9)
+            && Samples(length / 4, length - length / 4).Average() < 0.93 * ends;
     }
 }

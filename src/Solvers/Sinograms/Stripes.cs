@@ -29,12 +29,15 @@ internal static class Stripes
         }
         MarkDefects(readings);
         Readings whole = readings.Bridged();
-        double noise = whole.Noise(), floor = 2e-3 * (TensorPrimitives.Max<double>(whole.Values) - TensorPrimitives.Min<double>(whole.Values));
+        double noise = whole.Noise(),
+            floor = 2e-3 * (TensorPrimitives.Max<double>(whole.Values) - TensorPrimitives.Min<double>(whole.Values));
         bool[] isOdd = [.. Enumerable.Range(0, readings.Detectors).Select(d => !readings.Row(d).ContainsAnyExcept(double.NaN))];
         bool[] isDead = [.. isOdd];
-        PixelOffset[] usual = [.. Enumerable.Range(0, isOdd.Length).Select(d => DetectorGap.Around(d, d, isOdd)?.Measure(whole, d, noise) ?? default)];
+        PixelOffset[] usual = [.. Enumerable.Range(0, isOdd.Length)
+            .Select(d => DetectorGap.Around(d, d, isOdd)?.Measure(whole, d, noise) ?? default)];
         double spread = Readings.Median(usual.Select(offset => Math.Abs(offset.Size))) / 0.6745;
-        double error = 1.6 * noise / Math.Sqrt(Math.Min(readings.Views, DetectorGap.MostViews)), least = Outlier * Math.Max(spread, error) + floor;
+        double error = 1.6 * noise / Math.Sqrt(Math.Min(readings.Views, DetectorGap.MostViews)),
+            least = Outlier * Math.Max(spread, error) + floor;
         Flag(whole, isOdd, noise, least);
         int parts = Math.Min(Parts, readings.Views / FewestViews);
         for (int d = 0; d < isOdd.Length; d++)
@@ -43,7 +46,8 @@ internal static class Stripes
             {
                 double offset = isOdd[d] ? gap.Measure(whole, d, noise).Size : 0;
                 bool drifts = Enumerable.Range(0, parts).Select(part => gap.Measure(whole, d, noise, part, parts)).Any(
-                    part => (part with { Size = part.Size - offset }).Over(Outlier * spread + 2 * Outlier * part.Error + 4 * floor) > 1);
+                    part => (part with { Size = part.Size - offset })
+                        .Over(Outlier * spread + 2 * Outlier * part.Error + 4 * floor) > 1);
                 TensorPrimitives.Subtract<double>(readings.Row(d), drifts ? double.NaN : offset, readings.Row(d));
                 isDead[d] = drifts;
             }
@@ -79,9 +83,11 @@ internal static class Stripes
         for (int d = 0; d < jitters.Length; d++)
         {
             // At an object's edge the two sides differ, and a sound pixel is like one of them.
-            double before = Readings.Median(jitters[Math.Max(d - 3, 0)..d]), after = Readings.Median(jitters[(d + 1)..Math.Min(d + 4, jitters.Length)]);
+            double before = Readings.Median(jitters[Math.Max(d - 3, 0)..d]),
+                after = Readings.Median(jitters[(d + 1)..Math.Min(d + 4, jitters.Length)]);
             bool isStuck = jitters[d] < (onlyStuck ? 1e-3 : Stillness) * double.MinNumber(before, after);
-            if (isStuck || (!onlyStuck && jitters[d] > Jitter * double.MaxNumber(before, after) && double.MinNumber(before, after) > 0))
+            if (isStuck || (!onlyStuck && jitters[d] > Jitter * double.MaxNumber(before, after)
+                && double.MinNumber(before, after) > 0))
             {
                 readings.Row(d).Fill(double.NaN);
             }
@@ -103,12 +109,14 @@ internal static class Stripes
                 : End(around, first) is var start && start > 1 ? Math.Min(start, End(around, last)) : 0;
         }
         int count = isOdd.Length * WidestCluster;
-        double Of(int cluster) => Math.DivRem(cluster, WidestCluster) is var (first, more) && first + more < isOdd.Length ? Clarity(first, first + more) : 0;
+        double Of(int cluster) => Math.DivRem(cluster, WidestCluster) is var (first, more) && first + more < isOdd.Length
+            ? Clarity(first, first + more) : 0;
         double[] clarities = [.. Enumerable.Range(0, count).Select(Of)];
         while (TensorPrimitives.IndexOfMax<double>(clarities) is var clearest && clarities[clearest] > 1)
         {
             isOdd.AsSpan(clearest / WidestCluster, clearest % WidestCluster + 1).Fill(true);
-            for (int near = Math.Max(clearest - 8 * WidestCluster, 0); near < Math.Min(clearest + 8 * WidestCluster, count); near++)
+            int end = Math.Min(clearest + 8 * WidestCluster, count);
+            for (int near = Math.Max(clearest - 8 * WidestCluster, 0); near < end; near++)
             {
                 clarities[near] = Of(near);
             }
@@ -137,7 +145,8 @@ internal static class Stripes
                 double low = Math.Max(Math.Min(a, b), Math.Min(c, e)), high = Math.Min(Math.Max(a, b), Math.Max(c, e));
                 distances[i] = sorted[d, v] - Math.Clamp(sorted[d, v], Math.Min(low, high), Math.Max(low, high));
             }
-            TensorPrimitives.Subtract<double>(readings.Row(d), Math.Clamp(Readings.Quantile(distances, 0.5), -most, most), readings.Row(d));
+            TensorPrimitives.Subtract<double>(readings.Row(d), Math.Clamp(Readings.Quantile(distances, 0.5), -most, most),
+                readings.Row(d));
         }
     }
 }

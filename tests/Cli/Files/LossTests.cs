@@ -8,7 +8,8 @@ public class LossTests : CommandTest
     [Fact]
     public void ClippingIsReportedWithItsAmountAndTheTypeThatKeepsIt()
     {
-        double[] bead = [.. Enumerable.Range(0, 31 * 31).Select(i => 0.01 + 0.7 * Math.Exp(-(Math.Pow(i / 31 - 15, 2) + Math.Pow(i % 31 - 15, 2)) / 4.5))];
+        double[] bead = [.. Enumerable.Range(0, 31 * 31)
+            .Select(i => 0.01 + 0.7 * Math.Exp(-(Math.Pow(i / 31 - 15, 2) + Math.Pow(i % 31 - 15, 2)) / 4.5))];
         Write("in.npy", bead, new(31, 31), SampleType.UInt16);
         const string Deblur = "deblur ~/in.npy -o ~/out.npy --psf gaussian:1.5 --noise poisson -w 1e-4 -q";
         Assert.Matches(@"\d+ of 961 samples .* clipped: they reach \d{6}.* --output-type float32 keeps", Run(Deblur).Messages);
@@ -22,10 +23,13 @@ public class LossTests : CommandTest
     public void SoIsRoundingThatMatters(string how)
     {
         var random = new Random(1);
-        Write("dim.npy", [.. Enumerable.Range(0, 31 * 37).Select(i => (i % 37 / 19 + random.Next(2)) / 65535.0)], new(31, 37), SampleType.UInt16);
+        Write("dim.npy", [.. Enumerable.Range(0, 31 * 37).Select(i => (i % 37 / 19 + random.Next(2)) / 65535.0)], new(31, 37),
+            SampleType.UInt16);
         Write("bright.npy", type: SampleType.UInt8);
-        string Messages(string line) => how == "" ? Run(line).Messages : Run(line + " --shard 0/1").Messages + Run($"{line} {how}").Messages;
-        Assert.Matches(@"rounding to uint16 adds an error of \d+% .* --output-type float32", Messages("denoise ~/dim.npy -o ~/a.npy -q"));
+        string Messages(string line) =>
+            how == "" ? Run(line).Messages : Run(line + " --shard 0/1").Messages + Run($"{line} {how}").Messages;
+        Assert.Matches(@"rounding to uint16 adds an error of \d+% .* --output-type float32",
+            Messages("denoise ~/dim.npy -o ~/a.npy -q"));
         Assert.Empty(Messages("denoise ~/bright.npy -o ~/b.npy -q -w 0.1"));
     }
 
@@ -48,7 +52,8 @@ public class LossTests : CommandTest
     [InlineData("a.jpg", "uint16")]
     [InlineData("a.nii", "float16")]
     public void OrItIsRefused(string output, string type) =>
-        Assert.Contains($"cannot hold {type}", Run($"denoise -o ~/{output} --output-type {type}", Write("in.png")).Expect(1).Messages);
+        Assert.Contains($"cannot hold {type}",
+            Run($"denoise -o ~/{output} --output-type {type}", Write("in.png")).Expect(1).Messages);
 
     [Fact]
     public void MakersSegmentsStayInAJpegAndAreNamedElsewhere()
@@ -103,7 +108,8 @@ public class LossTests : CommandTest
     {
         Assert.SkipUnless(File.Exists("/dev/full") && OutsideTool.Works("bash"), "Needs bash and /dev/full.");
         Write("in.png");
-        Transcript run = await Child.Run(Folder.Root, ["bash", "-c", $"\"$@\" denoise in.png -o out.png -w 0.1 {redirection}", "-", .. Child.Tool]);
+        Transcript run = await Child.Run(Folder.Root,
+            ["bash", "-c", $"\"$@\" denoise in.png -o out.png -w 0.1 {redirection}", "-", .. Child.Tool]);
         Assert.Contains(message, run.Expect(code).Messages);
         Assert.Equal(Small.Length, Read("out.png").Length);
     }

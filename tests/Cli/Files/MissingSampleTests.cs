@@ -36,7 +36,8 @@ public class MissingSampleTests : CommandTest
     [Fact]
     public void TheWeightComesFromTheKnownSamplesAndBlocksAgreeWithTheWhole()
     {
-        double Weight(string line) => Run($"denoise {line} --json --tolerance 1e-6").Expect(0).Json[0].GetProperty("weight").GetDouble();
+        double Weight(string line) =>
+            Run($"denoise {line} --json --tolerance 1e-6").Expect(0).Json[0].GetProperty("weight").GetDouble();
         WriteLand("holed.tif", -9999, i => i / Land.Width + i % Land.Width < 50);
         WriteLand("whole.tif", null);
         double weight = Weight("~/holed.tif -o ~/a.tif");
@@ -50,7 +51,8 @@ public class MissingSampleTests : CommandTest
     public void SoDoesTheNoiseAmongScatteredHoles()
     {
         WriteLand("in.tif", -9999, i => i % 7 == 0);
-        Assert.InRange(Run("denoise ~/in.tif -o ~/a.tif --json").Expect(0).Json[0].GetProperty("noiseLevel").GetDouble(), 4.5, 5.5);
+        Assert.InRange(Run("denoise ~/in.tif -o ~/a.tif --json").Expect(0).Json[0].GetProperty("noiseLevel").GetDouble(), 4.5,
+            5.5);
     }
 
     [Fact]
@@ -61,17 +63,20 @@ public class MissingSampleTests : CommandTest
         Assert.All(Read("all.npy"), height => Assert.InRange(height, 470, 610));
         Write("mask.png", [.. Enumerable.Range(0, (int)Land.Pixels).Select(i => i % 97 == 0 ? 1.0 : 0)], Land);
         Run("inpaint ~/in.tif -o ~/some.tif --mask ~/mask.png").Expect(0);
-        Assert.All(Shown("some.tif").Index(), sample => Assert.Equal(IsHole(sample.Index) && sample.Index % 97 != 0, double.IsNaN(sample.Item)));
+        Assert.All(Shown("some.tif").Index(),
+            sample => Assert.Equal(IsHole(sample.Index) && sample.Index % 97 != 0, double.IsNaN(sample.Item)));
     }
 
     [Fact]
     public void UndeclaredNaNIsRefusedWithTheWaysOut()
     {
         Write("in.npy", [0, 1, double.NaN, 1], new(4));
-        Assert.Contains("'inpaint --mask nan' fills the holes, and --nodata nan", Run("denoise ~/in.npy -o ~/a.npy").Expect(1).Messages);
+        Assert.Contains("'inpaint --mask nan' fills the holes, and --nodata nan",
+            Run("denoise ~/in.npy -o ~/a.npy").Expect(1).Messages);
         Run("denoise ~/in.npy -o ~/a.npy --nodata nan -w 0").Expect(0);
         Assert.Equal([0, 1, double.NaN, 1], Read("a.npy"));
-        Assert.Contains("cannot hold the nodata value", Run("denoise -o ~/a.png --nodata -1", Write("in.png")).Expect(1).Messages);
+        Assert.Contains("cannot hold the nodata value",
+            Run("denoise -o ~/a.png --nodata -1", Write("in.png")).Expect(1).Messages);
     }
 
     [Fact]
@@ -88,7 +93,8 @@ public class MissingSampleTests : CommandTest
         Assert.Equal([true, false, false], ImageFile.Read(Folder["a.png"]).FindHoles());
         Assert.Contains("float32", Assert.Single(ImageFile.Write(Folder["a.npy"], raster)));
         Assert.Equal([double.NaN, 1, 255], Read("a.npy"));
-        Assert.Contains("--output-type float32", Run("denoise ~/in.npy -o ~/b.npy --nodata 0 --output-type uint16").Expect(1).Messages);
+        Assert.Contains("--output-type float32",
+            Run("denoise ~/in.npy -o ~/b.npy --nodata 0 --output-type uint16").Expect(1).Messages);
     }
 
     [Fact]
@@ -107,7 +113,8 @@ public class MissingSampleTests : CommandTest
     {
         var random = new Random(1);
         float[] heights = [.. Enumerable.Range(0, (int)Land.Length).Select(i => (Height: 500 + i % Land.Width
-            + 10 * (random.NextSingle() + random.NextSingle() + random.NextSingle() - 1.5f), Lost: (isHole ?? IsHole)(i) && mark is not null))
+            + 10 * (random.NextSingle() + random.NextSingle() + random.NextSingle() - 1.5f),
+                Lost: (isHole ?? IsHole)(i) && mark is not null))
             .Select(sample => sample.Lost ? (float)mark : sample.Height)];
         ImageFile.Write(Folder["land.npy"], Raster.From<float>(heights, Land));
         ImageFile.Write(Folder[name], ImageFile.Read(Folder["land.npy"], new() { NoData = mark }));

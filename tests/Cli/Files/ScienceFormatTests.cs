@@ -23,7 +23,8 @@ public class ScienceFormatTests(ScienceFiles science) : CommandTest
         Raster series = ImageFile.Read(Paths.Shared("medical/example4d.nii.gz"));
         Assert.Equal((new Shape(24, 96, 128), 2), (series.Shape, series.Frames));
         Assert.Equal([1.25, 1, 1], ImageFile.Read(Paths.Shared("medical/aniso_vox.nii.gz")).Spacing);
-        Assert.Contains("DICOM is not supported; dcm2niix", Run("denoise -o ~/a.tif", Paths.Shared("medical/CT_small.dcm")).Messages);
+        Assert.Contains("DICOM is not supported; dcm2niix",
+            Run("denoise -o ~/a.tif", Paths.Shared("medical/CT_small.dcm")).Messages);
     }
 
     [Fact]
@@ -64,9 +65,11 @@ public class ScienceFormatTests(ScienceFiles science) : CommandTest
     [InlineData("--finish 1")]
     public void OneVolumeGivesTheSameResultInEveryFormat(string how)
     {
-        double[][] results = Array.ConvertAll(["npy.npy", "nii.nii", "gz.nii.gz", "fits.fits", "h5.h5", "tif.tif", "slices"], name =>
+        double[][] results =
+            Array.ConvertAll(["npy.npy", "nii.nii", "gz.nii.gz", "fits.fits", "h5.h5", "tif.tif", "slices"], name =>
         {
-            string output = name == "slices" ? "out/" : name, line = $"denoise -o ~/{output} {(name == "slices" ? "--stack" : "")} ";
+            string output = name == "slices" ? "out/" : name,
+                line = $"denoise -o ~/{output} {(name == "slices" ? "--stack" : "")} ";
             if (how != "")
             {
                 Run(line + "--shard 0/1", science["volume/" + name]).Expect(0);
@@ -83,15 +86,18 @@ public class ScienceFormatTests(ScienceFiles science) : CommandTest
     public void ADatasetIsChosenByItsPathAndWhatIsNotCopiedIsNamed()
     {
         string file = science["odd/several.h5"];
-        Assert.Contains("--dataset must choose one: /a (5x7x11), /b/c (3x5x7).", Run("denoise -o ~/a.h5", file).Expect(1).Messages);
+        Assert.Contains("--dataset must choose one: /a (5x7x11), /b/c (3x5x7).",
+            Run("denoise -o ~/a.h5", file).Expect(1).Messages);
         Assert.Contains("not an array", Run("denoise -o ~/a.h5 --dataset b/table", file).Expect(1).Messages);
-        Assert.Contains("the link /b/loop; the dataset /b/table", Run("denoise -o ~/a.h5 --dataset b/c -w 1", file).Expect(0).Messages);
+        Assert.Contains("the link /b/loop; the dataset /b/table",
+            Run("denoise -o ~/a.h5 --dataset b/c -w 1", file).Expect(0).Messages);
         Raster Dataset(string path, string name) => ImageFile.Read(path, new() { Dataset = name });
         Assert.Equal(Dataset(file, "a").Stored(), Dataset(Folder["a.h5"], "/a").Stored());
         Assert.NotEqual(Dataset(file, "b/c").Stored(), Dataset(Folder["a.h5"], "b/c").Stored());
 
         Assert.Equal(new Shape(5, 7, 11), Dataset(science["kinds/extensions.fits"], "dq").Shape);
-        Assert.Contains("2 (SCI), 3 (DQ)", Assert.Throws<ImageFileException>(() => Dataset(science["kinds/extensions.fits"], "1")).Reason);
+        Assert.Contains("2 (SCI), 3 (DQ)",
+            Assert.Throws<ImageFileException>(() => Dataset(science["kinds/extensions.fits"], "1")).Reason);
         Assert.Contains("only HDF5 and FITS", Run("denoise -o ~/a.png --dataset a", Write("in.png")).Expect(1).Messages);
     }
 
@@ -108,7 +114,8 @@ public class ScienceFormatTests(ScienceFiles science) : CommandTest
         Raster copy = ImageFile.Read(Folder["a" + extension], new() { Frames = extension == ".h5" });
         Assert.Equal((new Shape(3, 7, 11), 2), (copy.Shape, copy.Frames));
         Assert.Equal(series.Stored(), copy.Stored());
-        Assert.Equal([4500, 2000, 1500], new[] { copy.Info.Metadata.Voxel.Z, copy.Info.Metadata.Voxel.Y, copy.Info.Metadata.Voxel.X },
+        Assert.Equal([4500, 2000, 1500],
+            new[] { copy.Info.Metadata.Voxel.Z, copy.Info.Metadata.Voxel.Y, copy.Info.Metadata.Voxel.X },
             (a, b) => Math.Abs(a - b) < 0.01);
     }
 
@@ -122,7 +129,8 @@ public class ScienceFormatTests(ScienceFiles science) : CommandTest
         Assert.Contains("If they are slices", Run("denoise -w 0 -o ~/a.tif", science["odd/four-planes.tif"]).Expect(0).Messages);
 
         Raster counts = ImageFile.Read(science["odd/inverting.tif"]);
-        Assert.All([".npy", ".tif"], format => Assert.Equal(156, Rasters.Decode(counts.Encode(format)).GetStoredSamples<ushort>()[0]));
+        Assert.All([".npy", ".tif"],
+            format => Assert.Equal(156, Rasters.Decode(counts.Encode(format)).GetStoredSamples<ushort>()[0]));
         Raster signed = ImageFile.Read(science["odd/signed.tif"]);
         Assert.Equal(-68, Rasters.Decode(signed.ConvertTo(SampleType.Float32).Encode(".tif")).GetFrame<float>()[0]);
         Assert.Equal(-68, Rasters.Decode(signed.Encode(".npy")).GetFrame<float>()[0]);
@@ -155,7 +163,8 @@ public class ScienceFormatTests(ScienceFiles science) : CommandTest
     public void CompressionNoiseInAMaskIsThresholdedOrWarnedOf()
     {
         Write("in.npy", shape: new(64, 64));
-        string Inpaint(string mask) => Run($"inpaint ~/in.npy -q -o ~/{mask}.npy --mask", science["odd/" + mask]).Expect(0).Messages;
+        string Inpaint(string mask) =>
+            Run($"inpaint ~/in.npy -q -o ~/{mask}.npy --mask", science["odd/" + mask]).Expect(0).Messages;
         Assert.Empty(Inpaint("stroke.png"));
         Assert.Contains("compression noise", Inpaint("stroke.jpg"));
         Assert.Equal(Read("stroke.png.npy"), Read("stroke.jpg.npy"));

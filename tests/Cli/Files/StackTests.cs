@@ -44,7 +44,8 @@ public class StackTests : CommandTest
         Assert.Contains("--in-place allows", Run("denoise ~/in --stack -o ~/in").Expect(2).Messages);
         Assert.Contains("would replace the input", Run("denoise ~/in --stack -o ~/in/z1.png --in-place").Expect(2).Messages);
         Write("in/z5.png", shape: new(13, 16));
-        Assert.Contains("z5.png: this slice is 13x16 uint8", Run("denoise ~/in --stack -o ~/out").Expect(1).Messages.Replace('×', 'x'));
+        Assert.Contains("z5.png: this slice is 13x16 uint8",
+            Run("denoise ~/in --stack -o ~/out").Expect(1).Messages.Replace('×', 'x'));
         Assert.False(Path.Exists(Folder["out"]));
     }
 

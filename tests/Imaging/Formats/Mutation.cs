@@ -7,7 +7,8 @@ namespace GpuAdmm.Tests;
 internal static class Mutation
 {
     /// <summary>For files that take a millisecond or so each. A longer search sets GPU_ADMM_MUTATIONS.</summary>
-    public static int Count { get; } = int.TryParse(Environment.GetEnvironmentVariable("GPU_ADMM_MUTATIONS"), out int count) ? count : 300;
+    public static int Count { get; } =
+        int.TryParse(Environment.GetEnvironmentVariable("GPU_ADMM_MUTATIONS"), out int count) ? count : 300;
 
     /// <summary>Returns how many of the damaged files were refused.</summary>
     public static int Run(byte[] original, string extension, int count, ReadOptions options = null)

@@ -140,7 +140,8 @@ def make_volume(folder):
 def make_odd(folder):
     """Files whose description says more than their tags, or that hold more than one picture."""
     ramp = np.arange(4 * 16 * 18).reshape(4, 16, 18)
-    tifffile.imwrite(folder / "four-slices.tif", ramp.astype("f4"), photometric="rgb", planarconfig="separate", metadata={"axes": "ZYX"})
+    tifffile.imwrite(folder / "four-slices.tif", ramp.astype("f4"), photometric="rgb", planarconfig="separate",
+                     metadata={"axes": "ZYX"})
     tifffile.imwrite(folder / "four-planes.tif", ramp.astype("f4"), photometric="rgb", planarconfig="separate")
     tifffile.imwrite(folder / "inverting.tif", np.full((8, 8), 156, "u2"), photometric="miniswhite", description="ImageJ=1.53t\n",
                      metadata=None)
@@ -197,7 +198,8 @@ def read(path):
             rest, images = {"/": {key: plain(value) for key, value in file.attrs.items()}}, []
 
             def visit(key, item):
-                rest[key] = {key: plain(value) for key, value in item.attrs.items()}, isinstance(item, h5py.Dataset) and plain(item[()])
+                attributes = {key: plain(value) for key, value in item.attrs.items()}
+                rest[key] = attributes, isinstance(item, h5py.Dataset) and plain(item[()])
                 images.extend([item] * (getattr(item, "ndim", 0) > 1))
             file.visititems(visit)
             stored, told = images[0][()], images[0].attrs
@@ -207,7 +209,8 @@ def read(path):
         return np.load(path), np.load(path).astype(float), None
     file = gdal.Open(str(path))
     bands = [file.GetRasterBand(index + 1) for index in range(file.RasterCount)]
-    values = [np.where(band.GetMaskBand().ReadAsArray(), band.ReadAsArray() * float(band.GetScale() or 1) + (band.GetOffset() or 0), np.nan)
+    values = [np.where(band.GetMaskBand().ReadAsArray(),
+                       band.ReadAsArray() * float(band.GetScale() or 1) + (band.GetOffset() or 0), np.nan)
               for band in bands]
     return file.ReadAsArray(), np.squeeze(values), (
         file.GetGeoTransform(), file.GetProjection(), file.GetMetadata("IMAGE_STRUCTURE").get("COMPRESSION") == "ZSTD",

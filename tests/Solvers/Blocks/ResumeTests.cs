@@ -72,7 +72,8 @@ public sealed class ResumeTests : BlockTest
 
         var (report, result) = Resume(Work);
         Assert.True(report.Sweeps >= before.Sweeps && report.Result.Status == Status.Converged);
-        Assert.Equal(isNamed ? [Path.GetRelativePath(Work, block)] : [], report.Warnings.Select(warning => warning.Split(' ')[0]));
+        Assert.Equal(isNamed ? [Path.GetRelativePath(Work, block)] : [],
+            report.Warnings.Select(warning => warning.Split(' ')[0]));
         Assert.All(expected.Zip(result), pair => Assert.Equal(pair.First, pair.Second, 0.02));
     }
 

@@ -4,7 +4,8 @@ public class SinogramTests
 {
     private static readonly Shape Small = new(96, 60);
 
-    [Theory, InlineData(180, 90, false, 1), InlineData(180, 31, false, 2), InlineData(360, 121, false, 3), InlineData(360, 120, true, 4)]
+    [Theory, InlineData(180, 90, false, 1), InlineData(180, 31, false, 2), InlineData(360, 121, false, 3),
+        InlineData(360, 120, true, 4)]
     [InlineData(225, 90, true, 5)]
     public void ARawScanWithBadPixelsIsNearlyAsGoodAsTheIdealOne(double arc, int views, bool isFan, int seed)
     {
@@ -64,7 +65,8 @@ public class SinogramTests
         double MiddleError(int? field, out Report report)
         {
             report = TotalVariation.Reconstruct<double>(sinogram, image, scan, new() { Field = field, MaxIterations = 400 });
-            return Enumerable.Range(0, image.Length).Where(i => double.Hypot(i / 48 - 24, i % 48 - 24) < 20).Average(i => Math.Abs(image[i] - truth[i]));
+            return Enumerable.Range(0, image.Length).Where(i => double.Hypot(i / 48 - 24, i % 48 - 24) < 20)
+                .Average(i => Math.Abs(image[i] - truth[i]));
         }
         Assert.InRange(MiddleError(null, out Report wide) / MiddleError(0, out Report narrow), 0, 0.3);
         Assert.InRange(wide.Field.Value, 60, 96);
@@ -75,7 +77,8 @@ public class SinogramTests
     public void OneThatJustFitsIsNotAndItsScanHasNoSlip(double radius, double arc)
     {
         ScanGeometry scan = new(Small, Even(arc, 60));
-        double[] sinogram = new Phantom(new(0, 0, radius, radius, 0, 1), new(0, 0, 44, 44, 0, -0.7), new(9, 5, 7, 3, 0, 1)).Sinogram(scan);
+        double[] sinogram =
+            new Phantom(new(0, 0, radius, radius, 0, 1), new(0, 0, 44, 44, 0, -0.7), new(9, 5, 7, 3, 0, 1)).Sinogram(scan);
         Assert.Equal(0, Solvers.Truncation.Field<double>(sinogram, default, scan));
         Assert.Null(Sinogram.FindSlip<double>(sinogram, scan));
     }
@@ -105,7 +108,8 @@ public class SinogramTests
     public void AResultThatDoesNotExplainItsDataIsDoubted(bool circle)
     {
         ScanGeometry fan = new(new(48, 90), circle: circle, fan: new(40, 10));
-        float[] sinogram = Phantom.Body(15, 3).Sinogram(fan).Noisy(0.005, 1).As<float>(), image = new float[fan.ImageShape.Length];
+        float[] sinogram = Phantom.Body(15, 3).Sinogram(fan).Noisy(0.005, 1).As<float>(),
+            image = new float[fan.ImageShape.Length];
         Assert.Null(TotalVariation.Reconstruct<float>(sinogram, image, fan).Doubt);
         Assert.Contains("does not explain", TotalVariation.Reconstruct<float>(sinogram, image, fan.WithCenter(21)).Doubt);
     }

@@ -48,9 +48,11 @@ public class TomographyTests
     [Theory, InlineData(360, 40, 48.0), InlineData(360, 110, 45.7), InlineData(230, 110, 48.0)]
     public void AFanAndItsInverseMatchTheClosedFormForDiscsOffTheCentre(double arc, double source, double center)
     {
-        ScanGeometry scan = new(new(97, 181), [.. Enumerable.Range(0, 181).Select(v => arc * v / 181)], center: center, fan: new(source, 70));
+        ScanGeometry scan =
+            new(new(97, 181), [.. Enumerable.Range(0, 181).Select(v => arc * v / 181)], center: center, fan: new(source, 70));
         Phantom discs = new(new(17, -9, 14, 14, 0, 1), new(-15, 20, 9, 9, 0, 0.5));
-        double[] exact = discs.Sinogram(scan), truth = discs.Image(97), sinogram = new double[exact.Length], image = new double[truth.Length];
+        double[] exact = discs.Sinogram(scan), truth = discs.Image(97), sinogram = new double[exact.Length],
+            image = new double[truth.Length];
 
         scan.Project<double>(truth, sinogram);
         scan.FilteredBackProject<double>(exact, image);
@@ -142,14 +144,16 @@ public class TomographyTests
             .Plus(Splitting.Function.GroupL21(0.2, 3), Splitting.Operator.Gradient(scan.ImageShape))
             .Solve<double>(image, new() { Method = Splitting.Method.Pdhg, Tolerance = 1e-7 }).Objective;
 
-        var report = TotalVariation.Reconstruct<double>(sinogram, image, scan, new() { CoupleSlices = true, Weight = 0.2 }, Devices.Get(device));
+        var report = TotalVariation.Reconstruct<double>(sinogram, image, scan, new() { CoupleSlices = true, Weight = 0.2 },
+            Devices.Get(device));
         Assert.Equal(1, report.Objective / optimum, 3e-4);
     }
 
     [Theory, InlineData(180, 60, false), InlineData(360, 200, false), InlineData(360, 121, true), InlineData(120, 90, false)]
     public void AFewProductsFindTheScaleOfTheMetric(double arc, int views, bool isFan)
     {
-        ScanGeometry scan = new(new(128, views), [.. Enumerable.Range(0, views).Select(v => arc * v / views)], center: 61.3, fan: isFan ? new(200, 50) : null);
+        ScanGeometry scan = new(new(128, views), [.. Enumerable.Range(0, views).Select(v => arc * v / views)], center: 61.3,
+            fan: isFan ? new(200, 50) : null);
         double Scale(bool guesses)
         {
             var projection = new Solvers.Projection(scan) { Guesses = guesses };
@@ -167,7 +171,8 @@ public class TomographyTests
         float[] sinogram = Phantom.Body(100, 1).Sinogram(scan).As<float>();
         Solvers.Reconstruction<float> model = new(scan, new() { Tolerance = 0.01 }, 0);
         model.Model.Map!.BoundScale = 0.1;
-        var report = model.Solve(Device.Cpu, sinogram, [], model.Choose(sinogram, scan.SinogramShape, []), new float[256 * 256], new(null, default));
+        var report = model.Solve(Device.Cpu, sinogram, [], model.Choose(sinogram, scan.SinogramShape, []), new float[256 * 256],
+            new(null, default));
         Assert.Equal(Status.Converged, report.Status);
     }
 
@@ -188,14 +193,16 @@ public class TomographyTests
     [InlineData("theta (rad)\n0\n1", "radians"), InlineData("0\nNaN", "'NaN'"), InlineData("a,b\n1,2\n3,4", "several columns")]
     [InlineData("1,0,9\n2,5,9\n3,10,9", "table"), InlineData("1O\n20", "'1O'"), InlineData("0,,20", "empty cell")]
     [InlineData("angle\nn/a\n20", "'n/a'"), InlineData("0,#REF!,20", "'#REF!'"), InlineData("view,angle\n1,\n2,", "Line 2")]
-    [InlineData("O\n10\n20", "Line 1: 'O'"), InlineData("l0\n20", "Line 1: 'l0'"), InlineData("angle\noops\n20", "Line 2: 'oops'")]
+    [InlineData("O\n10\n20", "Line 1: 'O'"), InlineData("l0\n20", "Line 1: 'l0'"),
+        InlineData("angle\noops\n20", "Line 2: 'oops'")]
     [InlineData("--5\n10", "Line 1"), InlineData("x0.5\n10", "Line 1")]
     public void DoubtfulAnglesAreRefused(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<FormatException>(() => AngleFile.Parse(text)).Message, StringComparison.Ordinal);
 
     [Fact]
     public void AnOversizedListIsRefusedUnparsed() => Assert.Contains(
-        "too many", Assert.Throws<FormatException>(() => AngleFile.Parse(string.Concat(Enumerable.Repeat("x 1\n", 200_000)))).Message);
+        "too many",
+            Assert.Throws<FormatException>(() => AngleFile.Parse(string.Concat(Enumerable.Repeat("x 1\n", 200_000)))).Message);
 
     [Fact]
     public void AngleFilesComeInAnyEncoding()

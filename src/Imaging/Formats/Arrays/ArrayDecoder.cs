@@ -64,7 +64,8 @@ internal class ArrayDecoder(Stream stream, long dataOffset, ArrayAxes axes, Rast
             {
                 byte* first = pinned + z * length;
                 var (outer, inner) = Math.DivRem(Info.Stack.Plane(frame, box.Z + z), axes.Extents[ArrayAxes.Depth]);
-                ReadRuns([outer, inner, box.Y, box.X, 0], [1, 1, box.Height, box.Width, Info.SamplesPerPixel], (offset, step, run) =>
+                int[] lengths = [1, 1, box.Height, box.Width, Info.SamplesPerPixel];
+                ReadRuns([outer, inner, box.Y, box.X, 0], lengths, (offset, step, run) =>
                 {
                     var block = new Span<byte>(first, length);
                     int piece = step == size ? run.Length : size;

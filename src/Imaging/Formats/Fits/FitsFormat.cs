@@ -59,7 +59,8 @@ internal sealed class FitsFormat()
         {
             stream.Position = start;
             var header = FitsHeader.Read(stream);
-            string number = index.ToString(CultureInfo.InvariantCulture), name = header.Text("EXTNAME") ?? (index == 0 ? "PRIMARY" : number);
+            string number = index.ToString(CultureInfo.InvariantCulture),
+                name = header.Text("EXTNAME") ?? (index == 0 ? "PRIMARY" : number);
             bool isWanted = wanted is null || wanted == number || wanted.Equals(name, StringComparison.OrdinalIgnoreCase);
             if (header.Text("ZIMAGE") == "T" && isWanted)
             {
@@ -85,7 +86,8 @@ internal sealed class FitsFormat()
         Calibration values = Calibration.Create(header.Number("BSCALE") ?? 1, header.Number("BZERO") ?? 0)
             ?? throw FitsHeader.Damaged("BSCALE and BZERO make no sense");
         SampleType type = SampleTypes.Find(isFloat ? 'f' : size == 1 ? 'u' : 'i', size)!.Value;
-        if (!isFloat && SampleTypes.Find(size == 1 ? 'i' : 'u', size) is { } other && values == new Calibration(1, ShiftOf(other)))
+        if (!isFloat && SampleTypes.Find(size == 1 ? 'i' : 'u', size) is { } other
+            && values == new Calibration(1, ShiftOf(other)))
         {
             (type, values) = (other, Calibration.Identity);
         }

@@ -62,8 +62,8 @@ internal sealed class FitsHeader(List<string> cards)
         : null;
 
     public double? Number(string keyword) => Text(keyword) is not { Length: > 0 } text ? null
-        : double.TryParse(text.ToUpperInvariant().Replace('D', 'E'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-        && double.IsFinite(value) ? value : throw Damaged($"{keyword} is not a number");
+        : double.TryParse(text.ToUpperInvariant().Replace('D', 'E'), NumberStyles.Float, CultureInfo.InvariantCulture,
+            out double value) && double.IsFinite(value) ? value : throw Damaged($"{keyword} is not a number");
 
     /// <summary>Changes a card's value and keeps its comment, or adds the card. Null removes it.</summary>
     public void Set(string keyword, string? value)
@@ -88,7 +88,8 @@ internal sealed class FitsHeader(List<string> cards)
     public void Set(string keyword, double? value) => Set(keyword, value is not { } number ? null
         : double.IsInteger(number) && Math.Abs(number) < 1e19 ? ((Int128)number).ToString(CultureInfo.InvariantCulture)
         : number.ToString("0.0###############E+00", CultureInfo.InvariantCulture) is var text
-            && double.Parse(text, CultureInfo.InvariantCulture) == number ? text : number.ToString("E16", CultureInfo.InvariantCulture));
+            && double.Parse(text, CultureInfo.InvariantCulture) == number
+                ? text : number.ToString("E16", CultureInfo.InvariantCulture));
 
     public void Write(Stream stream)
     {
@@ -98,7 +99,8 @@ internal sealed class FitsHeader(List<string> cards)
 
     private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
 
-    private static bool Names(string card, string keyword) => card[8] == '=' && card.AsSpan(0, 8).TrimEnd().SequenceEqual(keyword);
+    private static bool Names(string card, string keyword) =>
+        card[8] == '=' && card.AsSpan(0, 8).TrimEnd().SequenceEqual(keyword);
 
     private int IndexOf(string keyword) => cards.FindIndex(card => Names(card, keyword));
 

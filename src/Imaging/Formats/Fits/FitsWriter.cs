@@ -15,7 +15,8 @@ internal sealed class FitsWriter : ArrayWriter
         : base(stream, info, ChannelAxisOf(info), new(IsBigEndian: true, FlipsSign: FitsFormat.ShiftOf(info.SampleType) != 0))
     {
         (this.stream, this.header, this.headerOffset, dataOffset) = (stream, header, headerOffset, stream.Position);
-        line = header.Keywords.Any(keyword => keyword is "DATAMIN" or "DATAMAX") ? new double[info.Width * info.SamplesPerPixel] : [];
+        line = header.Keywords.Any(keyword => keyword is "DATAMIN" or "DATAMAX")
+            ? new double[info.Width * info.SamplesPerPixel] : [];
     }
 
     public static FitsWriter Begin(Stream stream, RasterInfo info)
@@ -52,7 +53,8 @@ internal sealed class FitsWriter : ArrayWriter
             var (slope, offset) = Info.Scale.Calibration ?? Calibration.Identity;
             foreach (double stored in line)
             {
-                (least, most) = (double.MinNumber(least, slope * stored + offset), double.MaxNumber(most, slope * stored + offset));
+                (least, most) =
+                    (double.MinNumber(least, slope * stored + offset), double.MaxNumber(most, slope * stored + offset));
             }
         }
         base.WriteRow(row);

@@ -3,12 +3,16 @@ using PureHDF;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>Walks an HDF5 file, and holds its groups, attributes and smaller datasets, so that an output can have them too.</summary>
+/// <summary>
+/// Walks an HDF5 file, and holds its groups, attributes and smaller datasets, so that an output can have them too.
+/// </summary>
 internal sealed class Hdf5Contents
 {
     private const int MostObjects = 1 << 16, MostDepth = 64, MostNamed = 6;
 
-    /// <summary>The bytes of all the other datasets together, and of one attribute, which must fit in its object's header.</summary>
+    /// <summary>
+    /// The bytes of all the other datasets together, and of one attribute, which must fit in its object's header.
+    /// </summary>
     private const long MostHeld = 32 << 20, MostInAttribute = 60_000;
 
     private readonly Hdf5File file;
@@ -36,7 +40,8 @@ internal sealed class Hdf5Contents
     public void HoldAllBut(Hdf5Node image)
     {
         double room = MostHeld;
-        foreach (var (path, dataset, node) in Datasets.Where(one => one.Node != image).OrderBy(one => Bytes(one.Dataset.Space, one.Dataset.Type)))
+        foreach (var (path, dataset, node) in Datasets.Where(one => one.Node != image)
+            .OrderBy(one => Bytes(one.Dataset.Space, one.Dataset.Type)))
         {
             room -= Bytes(dataset.Space, dataset.Type);
             node.Value = room < 0 ? null : Try(() =>
@@ -50,7 +55,8 @@ internal sealed class Hdf5Contents
         }
     }
 
-    private static double Bytes(IH5Dataspace space, IH5DataType type) => Hdf5File.Count(space.Dimensions) * Math.Max(type.Size, 1);
+    private static double Bytes(IH5Dataspace space, IH5DataType type) =>
+        Hdf5File.Count(space.Dimensions) * Math.Max(type.Size, 1);
 
     private static Hdf5Value? Read(IH5Dataspace space, IH5DataType type, Func<string[]> readStrings, Action<byte[]> readStored)
     {

@@ -20,8 +20,8 @@ internal sealed class Hdf5Decoder : Decoder, IBlockDecoder, IDisposable
     private Hdf5Decoder(Hdf5File file, ReadOptions options, bool hasUserBlock)
     {
         Hdf5Contents contents = new(this.file = file);
-        (_, dataset, Hdf5Node node) = Choose(
-            contents, options.Dataset ?? (options.UsualDataset is { } usual && contents.Root.Find(usual) is not null ? usual : null));
+        string? usual = options.UsualDataset is { } place && contents.Root.Find(place) is not null ? place : null;
+        (_, dataset, Hdf5Node node) = Choose(contents, options.Dataset ?? usual);
         long[] shape = Array.ConvertAll(dataset.Space.Dimensions, long.CreateSaturating);
         axes = ArrayAxes.Read(shape, options, fourthIsFrames: shape is [1, ..]);
         file.Check(dataset);
@@ -94,12 +94,14 @@ internal sealed class Hdf5Decoder : Decoder, IBlockDecoder, IDisposable
 
     public void Read(int frame, Block block, Span<byte> stored)
     {
-        int[] origin = [frame, block.Z, block.Y, block.X, 0], lengths = [1, block.Depth, block.Height, block.Width, Info.Channels];
+        int[] origin = [frame, block.Z, block.Y, block.X, 0],
+            lengths = [1, block.Depth, block.Height, block.Width, Info.Channels];
         Buffers.Reserve(ref buffer, stored.Length);
         file.Read(dataset, Array.ConvertAll(axes.Roles, role => (ulong)origin[role]),
             Array.ConvertAll(axes.Roles, role => (ulong)lengths[role]), buffer.AsMemory(0, stored.Length));
         ArrayAxes part = axes with { Extents = lengths };
-        new ArrayDecoder(new MemoryStream(buffer), 0, part, part.Describe(Info.Scale)).Read(0, block with { Z = 0, Y = 0, X = 0 }, stored);
+        new ArrayDecoder(new MemoryStream(buffer), 0, part, part.Describe(Info.Scale))
+            .Read(0, block with { Z = 0, Y = 0, X = 0 }, stored);
     }
 
     public void Dispose() => file.Dispose();
@@ -116,14 +118,16 @@ internal sealed class Hdf5Decoder : Decoder, IBlockDecoder, IDisposable
             throw new InvalidDataException(Limits.OneLine($"the dataset '{wanted}' is not an array of integers or floats."));
         }
         return (wanted is null ? images : arrays.FindAll(one => one.Node == node)) is [var only] ? only
-            : throw Limits.NoSuchImage(wanted, images.ConvertAll(one => $"{one.Path} ({string.Join('x', one.Dataset.Space.Dimensions)})"));
+            : throw Limits.NoSuchImage(wanted,
+                images.ConvertAll(one => $"{one.Path} ({string.Join('x', one.Dataset.Space.Dimensions)})"));
     }
 
     private static SampleScale ReadScale(Hdf5Node node, SampleScale scale)
     {
         var (slope, offset) = (node.Number(Hdf5Node.Slope), node.Number(Hdf5Node.Offset));
         scale = slope is null && offset is null ? scale
-            : scale.Showing(Calibration.Create(slope ?? 1, offset ?? 0) ?? throw Hdf5File.Damaged("its scale and offset make no sense"));
+            : scale.Showing(
+                Calibration.Create(slope ?? 1, offset ?? 0) ?? throw Hdf5File.Damaged("its scale and offset make no sense"));
         return scale.Marking(double.NaN).Marking(node.Number(Hdf5Node.Fill) ?? node.Number(Hdf5Node.Missing));
     }
 

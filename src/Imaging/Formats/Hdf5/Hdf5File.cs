@@ -11,7 +11,9 @@ namespace GpuAdmm.Imaging;
 /// </summary>
 internal sealed class Hdf5File : IDisposable
 {
-    /// <summary>Chunks that were never written take no room, so a small file may hold so much more than it could unpack to.</summary>
+    /// <summary>
+    /// Chunks that were never written take no room, so a small file may hold so much more than it could unpack to.
+    /// </summary>
     private const long Unwritten = 64 << 20;
 
     private readonly Meter meter;
@@ -24,11 +26,13 @@ internal sealed class Hdf5File : IDisposable
 
     public NativeFile Root { get; }
 
-    public static InvalidDataException Damaged(string why) => new(Limits.OneLine($"the HDF5 file is damaged: {why.TrimEnd('.')}."));
+    public static InvalidDataException Damaged(string why) =>
+        new(Limits.OneLine($"the HDF5 file is damaged: {why.TrimEnd('.')}."));
 
     public static double Count(IEnumerable<ulong> extents) => extents.Aggregate(1.0, (product, extent) => product * extent);
 
-    public static ulong[]? ChunkOf(IH5Dataset dataset) => dataset.Layout.Class == H5DataLayoutClass.Chunked ? dataset.Layout.Chunks : null;
+    public static ulong[]? ChunkOf(IH5Dataset dataset) =>
+        dataset.Layout.Class == H5DataLayoutClass.Chunked ? dataset.Layout.Chunks : null;
 
     public TResult Guard<TResult>(Func<TResult> call)
     {
@@ -69,9 +73,11 @@ internal sealed class Hdf5File : IDisposable
             throw Damaged("its chunks have an impossible size");
         }
         // Each chunk is unpacked whole, and takes an entry in an index.
-        double chunks = shape.Select((extent, axis) => Math.Ceiling(extent / (double)Math.Max(chunk[axis], 1))).Aggregate(1.0, (a, b) => a * b);
+        double chunks = shape.Select((extent, axis) => Math.Ceiling(extent / (double)Math.Max(chunk[axis], 1)))
+            .Aggregate(1.0, (a, b) => a * b);
         double bytes = chunks * chunkBytes - Unwritten;
-        Limits.CheckLength(meter.Length, ChunkOf(dataset) is null ? bytes : Math.Max(bytes / Limits.MaxDeflateRatio, chunks - 65536));
+        Limits.CheckLength(meter.Length,
+            ChunkOf(dataset) is null ? bytes : Math.Max(bytes / Limits.MaxDeflateRatio, chunks - 65536));
     }
 
     /// <summary>Reads a box of a dataset of numbers as it is stored, but in this machine's byte order.</summary>

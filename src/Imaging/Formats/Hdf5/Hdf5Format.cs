@@ -17,7 +17,8 @@ internal sealed class Hdf5Format() : ArrayFormat(
     [MethodImpl(MethodImplOptions.NoInlining)]
     public override RowWriter CreateWriter(Stream stream, RasterInfo info) => Hdf5Writer.Begin(stream, info);
 
-    protected override bool Matches(ReadOnlySpan<byte> start) => start.StartsWith(Signature) || start[512..].StartsWith(Signature);
+    protected override bool Matches(ReadOnlySpan<byte> start) =>
+        start.StartsWith(Signature) || start[512..].StartsWith(Signature);
 }
 
 /// <summary>What else the file that was read held.</summary>
@@ -27,13 +28,14 @@ internal sealed class Hdf5Format() : ArrayFormat(
 /// <param name="IsChunked">Whether it was stored in chunks.</param>
 internal sealed record Hdf5Details(Hdf5Node Root, Hdf5Node Image, SampleScale Scale, bool IsChunked) : FormatDetails
 {
-    public override string? Summary => Root.HoldsMoreThan(Image) ? "the other datasets and the attributes of the HDF5 file" : null;
+    public override string? Summary =>
+        Root.HoldsMoreThan(Image) ? "the other datasets and the attributes of the HDF5 file" : null;
 }
 
 /// <summary>The numbers or strings of an attribute or a dataset. A scalar has no axes.</summary>
 internal sealed record Hdf5Value(ulong[] Shape, Array Items)
 {
-    public double[]? Numbers => Items is string[] ? null : [.. Items.Cast<object>().Select(item =>
+    public double[]? Numbers => Items is string[]? null : [.. Items.Cast<object>().Select(item =>
         item is Half half ? (double)half : Convert.ToDouble(item, System.Globalization.CultureInfo.InvariantCulture))];
 }
 
@@ -54,7 +56,8 @@ internal sealed class Hdf5Node
 
     public double? Number(string attribute) => Attributes.GetValueOrDefault(attribute)?.Numbers is [var only] ? only : null;
 
-    public string? Text(string attribute) => Attributes.GetValueOrDefault(attribute)?.Items as string[] is [var only] ? only : null;
+    public string? Text(string attribute) =>
+        Attributes.GetValueOrDefault(attribute)?.Items as string[] is [var only] ? only : null;
 
     /// <summary>The node that a path leads to from here, through whatever links.</summary>
     public Hdf5Node? Find(string path) => path.Split('/', StringSplitOptions.RemoveEmptyEntries)

@@ -25,7 +25,9 @@ internal static class Hdf5Internals
         Peek(dataset, "InternalFilterPipeline", "FilterDescriptions") is IEnumerable filters
             ? [.. filters.Cast<object>().Select(filter => (ushort)Peek(filter, "Identifier")!)] : [];
 
-    /// <summary>The type of the samples, or null unless they are integers, IEEE floats or booleans that fill their bytes.</summary>
+    /// <summary>
+    /// The type of the samples, or null unless they are integers, IEEE floats or booleans that fill their bytes.
+    /// </summary>
     public static (SampleScale Scale, bool IsBigEndian)? Samples(this IH5DataType type)
     {
         if (type is { Class: H5DataTypeClass.Enumerated, Size: 1 })

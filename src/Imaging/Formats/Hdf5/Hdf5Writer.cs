@@ -6,7 +6,9 @@ using PureHDF.VOL.Native;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>Writes the image in the place of the one that was read, among all that was held of its file; or alone, as /data.</summary>
+/// <summary>
+/// Writes the image in the place of the one that was read, among all that was held of its file; or alone, as /data.
+/// </summary>
 internal static class Hdf5Writer
 {
     public static RowWriter Begin(Stream stream, RasterInfo info) => info.SampleType switch
@@ -38,7 +40,8 @@ internal static class Hdf5Writer
                 if (!built.ContainsKey(child) && child is not { Children: null, Value: null })
                 {
                     built[child] = child.Value is not { } value ? Fill(new(), child)
-                        : Attach(new H5Dataset(Data(value), fileDims: value.Shape.Length > 0 ? value.Shape : null), child.Attributes);
+                        : Attach(new H5Dataset(Data(value), fileDims: value.Shape.Length > 0 ? value.Shape : null),
+                            child.Attributes);
                 }
                 if (built.TryGetValue(child, out H5Object? made))
                 {
@@ -115,8 +118,8 @@ internal static class Hdf5Writer
                 [ShuffleFilter.Id, new H5Filter(DeflateFilter.Id, new() { [DeflateFilter.COMPRESSION_LEVEL] = 1 })]);
             uint[] chunk = [.. Box(0, 0, bandRows, 0).Lengths.Select(length => (uint)length)];
             // PureHDF cannot write a lone compressed chunk after its header.
-            dataset = info.Metadata.Details is Hdf5Details { IsChunked: true } && !shape.SequenceEqual(chunk.Select(n => (ulong)n))
-                ? new(shape, chunk, compressed) : new(shape);
+            dataset = info.Metadata.Details is Hdf5Details { IsChunked: true }
+                && !shape.SequenceEqual(chunk.Select(n => (ulong)n)) ? new(shape, chunk, compressed) : new(shape);
             writer = Build(info, dataset).BeginWrite(stream, new(PreferCompactDatasetLayout: false));
         }
 
@@ -148,7 +151,8 @@ internal static class Hdf5Writer
                     channel[i] = band[i * samples + c];
                 }
                 var (starts, lengths) = Box(RowsWritten / Info.Height, y + 1 - rows, rows, c);
-                Memory<T> part = apart is null ? band.AsMemory(0, rows * Info.Width * samples) : channel.AsMemory(0, rows * Info.Width);
+                Memory<T> part =
+                    apart is null ? band.AsMemory(0, rows * Info.Width * samples) : channel.AsMemory(0, rows * Info.Width);
                 try
                 {
                     writer.Write(dataset, part, fileSelection: new HyperslabSelection(starts.Length, starts, lengths));

@@ -2,7 +2,9 @@ using System.IO.Compression;
 
 namespace GpuAdmm.Imaging;
 
-/// <summary>NIfTI-1 and NIfTI-2 in one file, plain or gzipped. The first axis is x, and those after the third count frames.</summary>
+/// <summary>
+/// NIfTI-1 and NIfTI-2 in one file, plain or gzipped. The first axis is x, and those after the third count frames.
+/// </summary>
 internal sealed class NiftiFormat() : ArrayFormat("NIfTI", Holds.Voxel | Holds.Calibration, ".nii", ".nii.gz")
 {
     public override Decoder Open(Stream stream, ReadOptions options)
@@ -16,8 +18,8 @@ internal sealed class NiftiFormat() : ArrayFormat("NIfTI", Holds.Voxel | Holds.C
         long[] lengths = header.Lengths;
         long planes = lengths.Min() <= 0 ? 0 : long.CreateSaturating(lengths[2..].Aggregate(1.0, (product, n) => product * n));
         Limits.CheckPixels(planes, lengths[1], lengths[0], options);
-        StackAxis[] axes = [.. "ZTCIQ".Select((name, i) => new StackAxis(name, (int)lengths[2 + i])).Where(axis => axis.Length > 1)
-            .Reverse()];
+        StackAxis[] axes = [.. "ZTCIQ".Select((name, i) => new StackAxis(name, (int)lengths[2 + i]))
+            .Where(axis => axis.Length > 1).Reverse()];
         RasterInfo info = new((int)lengths[1], (int)lengths[0], Math.Min(header.Samples, 3), header.Scale)
         {
             Alpha = header.Samples == 4 ? Alpha.Straight : Alpha.None,
@@ -41,14 +43,16 @@ internal sealed class NiftiFormat() : ArrayFormat("NIfTI", Holds.Voxel | Holds.C
             throw plan.Refusal("more than seven axes");
         }
         info = plan.FitSingle(FitCounts(info)) with { Alpha = info.HasAlpha ? Alpha.Straight : Alpha.None };
-        bool gzips = plan.Extension == ".nii.gz" || (plan.Extension != ".nii" && info.Metadata.Details is NiftiHeader { IsGzipped: true });
+        bool gzips =
+            plan.Extension == ".nii.gz" || (plan.Extension != ".nii" && info.Metadata.Details is NiftiHeader { IsGzipped: true });
         return info with { IsCompressed = gzips };
     }
 
     public override RowWriter CreateWriter(Stream stream, RasterInfo info)
     {
         var header = NiftiHeader.For(info);
-        GZipStream? gzip = info.IsCompressed ? new(stream, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true) : null;
+        GZipStream? gzip =
+            info.IsCompressed ? new(stream, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true) : null;
         (gzip ?? stream).Write(header.Bytes);
         return new Writer(gzip ?? stream, info, header.IsBigEndian);
     }

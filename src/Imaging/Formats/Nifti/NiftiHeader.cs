@@ -59,7 +59,8 @@ internal sealed record NiftiHeader(byte[] Bytes) : FormatDetails
         get
         {
             double unit = ((int)this[Units] & 7) switch { 1 => 1e6, 3 => 1, _ => 1e3 };
-            double x = unit * Math.Abs(this[PixDim, 1]), y = unit * Math.Abs(this[PixDim, 2]), z = unit * Math.Abs(this[PixDim, 3]);
+            double x = unit * Math.Abs(this[PixDim, 1]), y = unit * Math.Abs(this[PixDim, 2]),
+                z = unit * Math.Abs(this[PixDim, 3]);
             return IsSignal ? null : Voxel.Create(z, y, x) ?? (Lengths[2] == 1 ? Voxel.Create(Math.Min(x, y), y, x) : null);
         }
     }
@@ -92,7 +93,9 @@ internal sealed record NiftiHeader(byte[] Bytes) : FormatDetails
         }
     }
 
-    /// <summary>The size that a file's first bytes give its header, in either byte order; 0 if it is neither of NIfTI's.</summary>
+    /// <summary>
+    /// The size that a file's first bytes give its header, in either byte order; 0 if it is neither of NIfTI's.
+    /// </summary>
     public static int SizeOf(ReadOnlySpan<byte> start) =>
         (start[0] == 0 ? BinaryPrimitives.ReadInt32BigEndian(start) : BinaryPrimitives.ReadInt32LittleEndian(start))
             is var size and (FirstSize or SecondSize) ? size : 0;

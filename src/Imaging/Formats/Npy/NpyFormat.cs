@@ -1,6 +1,8 @@
 namespace GpuAdmm.Imaging;
 
-/// <summary>NumPy's array format. It is written little-endian, in C order, with the channel axis where the input had it.</summary>
+/// <summary>
+/// NumPy's array format. It is written little-endian, in C order, with the channel axis where the input had it.
+/// </summary>
 internal sealed class NpyFormat() : ArrayFormat(".npy", Holds.None, ".npy")
 {
     public override Decoder Open(Stream stream, ReadOptions options)
@@ -18,7 +20,8 @@ internal sealed class NpyFormat() : ArrayFormat(".npy", Holds.None, ".npy")
     public override RowWriter CreateWriter(Stream stream, RasterInfo info)
     {
         int? channelAxis = info.Metadata.ChannelAxis;
-        new NpyHeader(info.Scale, IsBigEndian: false, IsFortranOrder: false, [.. ArrayAxes.ShapeOf(info, channelAxis)]).Write(stream);
+        new NpyHeader(info.Scale, IsBigEndian: false, IsFortranOrder: false, [.. ArrayAxes.ShapeOf(info, channelAxis)])
+            .Write(stream);
         return new ArrayWriter(stream, info, channelAxis);
     }
 

@@ -14,7 +14,8 @@ internal static class GdalTags
         {
             scale = scale.Marking(double.NaN).Marking(Number(Text(fields, Tag.GdalNoData)));
         }
-        return Text(fields, Tag.GdalMetadata) is { } xml ? scale with { Calibration = Common(xml, bands) ?? scale.Calibration } : scale;
+        return Text(fields, Tag.GdalMetadata) is { } xml
+            ? scale with { Calibration = Common(xml, bands) ?? scale.Calibration } : scale;
     }
 
     /// <summary>Brings the tags up to date for an output.</summary>
@@ -28,7 +29,8 @@ internal static class GdalTags
         if (!Equals(scale.NoData, original?.NoData))
         {
             bool needless = scale.NoData is double.NaN && !output.HasMissing && original?.NoData is null;
-            Set(fields, Tag.GdalNoData, scale.NoData is not { } mark || needless ? null : double.IsNaN(mark) ? "nan" : Format(mark));
+            Set(fields, Tag.GdalNoData,
+                scale.NoData is not { } mark || needless ? null : double.IsNaN(mark) ? "nan" : Format(mark));
         }
         if (Text(fields, Tag.GdalMetadata) is { } xml && original is { } before)
         {
@@ -56,7 +58,8 @@ internal static class GdalTags
             if (Of(root, band)?.After(toOld) is var (slope, offset))
             {
                 // What the way there and back has left of 1 and 0.
-                bool isIdentity = Math.Abs(slope - 1) < 1e-12 && Math.Abs(offset) <= 1e-12 * Math.Abs(Of(root, band)!.Value.Offset);
+                bool isIdentity =
+                    Math.Abs(slope - 1) < 1e-12 && Math.Abs(offset) <= 1e-12 * Math.Abs(Of(root, band)!.Value.Offset);
                 foreach (var (role, value) in new[] { ("scale", isIdentity ? 1 : slope), ("offset", isIdentity ? 0 : offset) })
                 {
                     Item(root, band, role)?.Remove();
@@ -92,7 +95,7 @@ internal static class GdalTags
     {
         "inf" => double.PositiveInfinity,
         "-inf" => double.NegativeInfinity,
-        var other => double.TryParse(other?.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-            ? number : null,
+        var other => double.TryParse(
+            other?.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null,
     };
 }

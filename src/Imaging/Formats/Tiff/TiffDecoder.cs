@@ -68,7 +68,8 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
             WasInverted = inverted,
         };
         Note(layout.IsStale && description is ImageJDescription or OmeDescription, "a description that does not fit its pages");
-        Note(!expands && pages.Exists(page => !ReferenceEquals(page.ColorMap, pages[0].ColorMap)), "the display tables of later pages");
+        Note(!expands && pages.Exists(page => !ReferenceEquals(page.ColorMap, pages[0].ColorMap)),
+            "the display tables of later pages");
         Info = info with
         {
             Metadata = TiffMetadata.Read(first, details) with
@@ -76,8 +77,8 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
                 Voxel = layout.Voxel,
                 Unread = [.. unread],
                 Doubt = alpha != Alpha.None && pages[0].IsPlanar && description is ShapedDescription { CouldBeFourSlices: true }
-                    ? "its four planes are marked as colour and alpha, so the last is left as it is. If they are slices, save them "
-                        + "with tifffile's photometric='minisblack'." : null,
+                    ? "its four planes are marked as colour and alpha, so the last is left as it is. "
+                        + "If they are slices, save them with tifffile's photometric='minisblack'." : null,
             },
         };
     }
@@ -160,7 +161,8 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
                     for (int i = 0; i < height; i++)
                     {
                         Span<byte> target = stored.Slice(((y - box.Y + i) * box.Width + x - box.X) * pixel, width * pixel);
-                        Place(page, rows!.Read(chunk, row + i, column, width), page is { IsPlanar: true, OnlyLayer: null } ? layer : -1, target);
+                        Place(page, rows!.Read(chunk, row + i, column, width),
+                            page is { IsPlanar: true, OnlyLayer: null } ? layer : -1, target);
                     }
                 }
             }
@@ -212,7 +214,8 @@ internal sealed class TiffDecoder : Decoder, IBlockDecoder, IDisposable
                 throw TiffPixels.Unsupported("pages of different sizes or types");
             }
             Note(directory.Has(Tag.SubDirectories), Smaller);
-            Note(Enumerable.Range(0, directory.Count).Any(index => TiffMetadata.IsMakers(directory.TagAt(index))), "its maker's tags or layers");
+            Note(Enumerable.Range(0, directory.Count).Any(index => TiffMetadata.IsMakers(directory.TagAt(index))),
+                "its maker's tags or layers");
             Note(first != directory && !unread.Contains(Later)
                 && TiffMetadata.SaysMore(directory, firstFields ??= first.Fields(TiffMetadata.IsDescriptive)), Later);
             TiffField? map = found.Photometric == Photometric.Palette ? directory.Field(Tag.ColorMap) : null;

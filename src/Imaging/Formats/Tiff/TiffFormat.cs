@@ -18,7 +18,8 @@ internal sealed class TiffFormat() : FileFormat("TIFF", Holds.Picture | Holds.Vo
             plan.Warn("damaged EXIF", "it is left out");
         }
         // Few programs read other depths, so only a file that had one gets one.
-        info = details is not null || (info.Scale.White is 1 or 3 or 15 && info.SamplesPerPixel == 1) ? info : plan.FitWholeBytes(info);
+        info = details is not null || (info.Scale.White is 1 or 3 or 15 && info.SamplesPerPixel == 1)
+            ? info : plan.FitWholeBytes(info);
         TiffDescription? own = details?.Description;
         if (own is OmeDescription { IsOfSet: true })
         {
@@ -59,7 +60,8 @@ internal sealed class TiffFormat() : FileFormat("TIFF", Holds.Picture | Holds.Vo
         {
             Metadata = info.Metadata with
             {
-                NewDescription = OmeDescription.Create(info) ?? throw plan.Refusal("so many axes under OME's rules", "write a plain .tif file"),
+                NewDescription = OmeDescription.Create(info)
+                    ?? throw plan.Refusal("so many axes under OME's rules", "write a plain .tif file"),
             },
         };
     }
@@ -73,8 +75,10 @@ internal sealed class TiffFormat() : FileFormat("TIFF", Holds.Picture | Holds.Vo
         {
             Metadata = info.Metadata with
             {
-                NewDescription = (TiffDescription?)imageJ ?? (info.Stack.Order is "" or "Z" ? null : ShapedDescription.Create(info)),
-                Resolution = imageJ is not null && voxel is not null ? ImageJDescription.ResolutionOf(voxel) : info.Metadata.Resolution,
+                NewDescription =
+                    (TiffDescription?)imageJ ?? (info.Stack.Order is "" or "Z" ? null : ShapedDescription.Create(info)),
+                Resolution =
+                    imageJ is not null && voxel is not null ? ImageJDescription.ResolutionOf(voxel) : info.Metadata.Resolution,
             },
         };
     }

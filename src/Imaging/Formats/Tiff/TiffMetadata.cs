@@ -43,7 +43,8 @@ internal static class TiffMetadata
     };
 
     /// <summary>Olympus, MetaMorph, Zeiss and Hamamatsu directories, and Photoshop's layers.</summary>
-    public static bool IsMakers(Tag tag) => (int)tag is 33560 or (>= 33628 and <= 33631) or 34412 or (>= 65420 and <= 65458) or 37724;
+    public static bool IsMakers(Tag tag) =>
+        (int)tag is 33560 or (>= 33628 and <= 33631) or 34412 or (>= 65420 and <= 65458) or 37724;
 
     /// <summary>Whether a later page says something that the first does not.</summary>
     public static bool SaysMore(TiffDirectory page, List<TiffField> first) => page.Fields(IsDescriptive, depth: 2).Exists(

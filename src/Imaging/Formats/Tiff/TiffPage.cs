@@ -132,7 +132,9 @@ internal sealed record TiffPage
     /// <summary>The rows of a chunk that lie within the page.</summary>
     public int RowsOf(int chunk) => Math.Min(ChunkHeight, Pixels.Height - chunk / Across % Down * ChunkHeight);
 
-    /// <summary>Whether the writer left a chunk of zeros or of missing samples out, as geographic and slide-scanning software does.</summary>
+    /// <summary>
+    /// Whether the writer left a chunk of zeros or of missing samples out, as geographic and slide-scanning software does.
+    /// </summary>
     public bool IsAbsent(int chunk) => Offsets[chunk] == 0 && chunk < ByteCounts.Length && ByteCounts[chunk] == 0;
 
     /// <summary>Checks that every chunk lies in the file, and returns the fewest bytes that could encode them all.</summary>

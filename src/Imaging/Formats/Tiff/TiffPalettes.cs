@@ -41,7 +41,8 @@ internal sealed class TiffPalettes
             return;
         }
         Span<double> alpha = [0];
-        for (int from = 0, step = layer < 0 ? 2 * size : size; from < samples.Length; from += step, target = target[(colour + wide)..])
+        int step = layer < 0 ? 2 * size : size;
+        for (int from = 0; from < samples.Length; from += step, target = target[(colour + wide)..])
         {
             if (layer != 1)
             {

@@ -27,7 +27,8 @@ internal sealed class TiffWriter : RowWriter
         (this.stream, this.compression, details) = (stream, compression, info.Metadata.Details as TiffDetails);
         (metadata, bool bigEndian) = TiffMetadata.Write(info);
         (photometric, inverted) = ChoosePhotometric(info, details);
-        layers = details?.Page.IsPlanar == true && info.Metadata.NewDescription is not ShapedDescription ? info.SamplesPerPixel : 1;
+        layers =
+            details?.Page.IsPlanar == true && info.Metadata.NewDescription is not ShapedDescription ? info.SamplesPerPixel : 1;
         rowBytes = (int)PackedBits.RowBytes((long)info.Width * info.SamplesPerPixel / layers, info.Scale.Bits);
         rowsPerStrip = Math.Clamp(StripBytes / rowBytes / layers, 1, info.Height);
         stripsPerLayer = (info.Height - 1) / rowsPerStrip + 1;

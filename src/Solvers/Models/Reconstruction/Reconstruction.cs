@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics.Tensors;
 
 namespace GpuAdmm.Solvers;
 
@@ -52,15 +53,16 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
     private bool IsWidened => solved.Size > Slab.Size;
 
     /// <summary>A solve takes about 200 steps, and projects both ways in each.</summary>
-    public Workload Work(int slabs) => new(slabs * solved.ImageShape.Length, Workload.Model + 400 * Projection.Effort * solved.Views);
+    public Workload Work(int slabs) =>
+        new(slabs * solved.ImageShape.Length, Workload.Model + 400 * Projection.Effort * solved.Views);
 
     /// <summary>The weight of each sample, or none: that of its pixel, or 0 where it is missing.</summary>
-    public static T[] WeightsOf(ReadOnlySpan<T> sinogram, Shape shape, ReadOnlySpan<double> pixelWeights, ReconstructOptions options) =>
-        SampleWeights.Of<T>(shape, pixelWeights, options.NaNIsMissing && System.Numerics.Tensors.TensorPrimitives.IsNaNAny(sinogram)
+    public static T[] WeightsOf(ReadOnlySpan<T> sinogram, Shape shape, ReadOnlySpan<double> given, ReconstructOptions options) =>
+        SampleWeights.Of<T>(shape, given, options.NaNIsMissing && TensorPrimitives.IsNaNAny(sinogram)
             ? Array.ConvertAll(sinogram.ToArray(), T.IsNaN) : default);
 
     /// <summary>The slabs' reports as one: the worst, with the total objective and time.</summary>
-    public static Report Combine(IReadOnlyList<Report> slabs) => slabs.MaxBy(slab => (slab.Status, slab.Residual ?? slab.RelativeGap))! with
+    public static Report Combine(IList<Report> slabs) => slabs.MaxBy(one => (one.Status, one.Residual ?? one.RelativeGap))! with
     {
         Iterations = slabs.Max(slab => slab.Iterations),
         Objective = slabs.Sum(slab => slab.Objective),
@@ -81,7 +83,8 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
 
     /// <summary>Solves one of so many slabs, on the device that suits them all.</summary>
     public Report Solve(Device? device, int slabs, T[] sinogram, T[] weights, ScanWeight weight, T[] image, Watch watch) =>
-        Placement.Run<T, int>(device, Work(slabs), Bytes, 0, (chosen, _) => Solve(chosen, sinogram, weights, weight, image, watch));
+        Placement.Run<T, int>(device, Work(slabs), Bytes, 0,
+            (chosen, _) => Solve(chosen, sinogram, weights, weight, image, watch));
 
     /// <summary>Solves one slab, whose weights are as <see cref="WeightsOf"/> gives them.</summary>
     public Report Solve(Device chosen, ReadOnlySpan<T> sinogram, T[] weights, ScanWeight weight, Span<T> image, Watch watch)
@@ -114,7 +117,8 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         {
             Field = IsWidened ? solved.Size : null,
             Doubt = observation.Fit == Fit.Gaussian && report.Status == Status.Converged && misfit > weight.DoubtfulMisfit
-                ? string.Create(CultureInfo.InvariantCulture, $"the result does not explain its data: its projections miss them by "
+                ? string.Create(CultureInfo.InvariantCulture,
+                    $"the result does not explain its data: its projections miss them by "
                     + $"{misfit:G2}, and their noise is {weight.Noise:G2}. Check the axis, the angles, the beam and the weight.")
                 : null,
         };

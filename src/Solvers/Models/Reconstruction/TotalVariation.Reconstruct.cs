@@ -27,15 +27,18 @@ public static partial class TotalVariation
         T[] weights = Reconstruction<T>.WeightsOf(sinogram, beam.SinogramShape, options.PixelWeights.Span, options);
         Reconstruction<T> model = new(beam, options, options.Field ?? Truncation.Field(sinogram, weights, beam));
         ScanWeight weight = model.Choose(sinogram, beam.SinogramShape, weights);
-        int taken = (int)model.Slab.SinogramShape.Length, given = (int)model.Slab.ImageShape.Length, slabs = sinogram.Length / taken;
-        return watch.Timed(Placement.Run<T, Buffers<T>>(device, model.Work(slabs), model.Bytes, new(sinogram, image), (chosen, buffers) =>
+        var (taken, given) = ((int)model.Slab.SinogramShape.Length, (int)model.Slab.ImageShape.Length);
+        int slabs = sinogram.Length / taken;
+        Buffers<T> whole = new(sinogram, image);
+        return watch.Timed(Placement.Run<T, Buffers<T>>(device, model.Work(slabs), model.Bytes, whole, (chosen, buffers) =>
         {
             var (result, reports) = (new T[buffers.Output.Length], new List<Report>());
             var part = watch.Through(now => now with { Fraction = (reports.Count + now.Fraction) / slabs });
             for (int slab = 0; slab < slabs; slab++)
             {
-                reports.Add(model.Solve(chosen, buffers.Input.Slice(slab * taken, taken),
-                    weights.Length > 0 ? weights[(slab * taken)..((slab + 1) * taken)] : [], weight, result.AsSpan(slab * given, given), part));
+                Range input = (slab * taken)..((slab + 1) * taken);
+                Span<T> output = result.AsSpan(slab * given, given);
+                reports.Add(model.Solve(chosen, buffers.Input[input], weights is [] ? [] : weights[input], weight, output, part));
             }
             Report worst = Reconstruction<T>.Combine(reports);
             if (worst.Status != Status.Diverged)

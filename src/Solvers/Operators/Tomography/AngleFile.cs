@@ -45,7 +45,8 @@ public static partial class AngleFile
     private static double[] Parse(string text, bool radians, out string? skipped)
     {
         ArgumentNullException.ThrowIfNull(text);
-        if (text.AsSpan().CountAny('\n', ',', ';') > MostWords || text.AsSpan().Count('\r') > MostWords || Word().Count(text) > MostWords)
+        if (text.AsSpan().CountAny('\n', ',', ';') > MostWords || text.AsSpan().Count('\r') > MostWords
+            || Word().Count(text) > MostWords)
         {
             throw new FormatException($"The file has over {MostWords} lines or words, too many for a list of angles.");
         }
@@ -85,7 +86,8 @@ public static partial class AngleFile
         if (radians ? Degrees().IsMatch(heading) : Radians().IsMatch(heading))
         {
             throw new FormatException($"Line {names!.Number} says that the angles are in "
-                + (radians ? "degrees, but they are to be read as radians." : "radians. Read them as radians, or convert them to degrees."));
+                + (radians ? "degrees, but they are to be read as radians."
+                    : "radians. Read them as radians, or convert them to degrees."));
         }
         if (radians && rows.Find(row => Degrees().IsMatch(row.Text)) is { } marked)
         {

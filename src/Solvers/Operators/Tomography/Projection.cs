@@ -48,11 +48,14 @@ internal sealed class Projection(ScanGeometry scan, double gain = 1) : Operator(
         double Crowd(double angle) => Enumerable.Range(Array.BinarySearch(sorted, RayWeights.Turn(2 * angle) / 2) - 8, 17)
             .Sum(i => Nearness(angle - sorted[(i + 8 * sorted.Length) % sorted.Length], 180));
         double[] crowds = [.. scan.Angles.Select(Crowd)];
-        double most = crowds.Max(), floor = 0.3 / Math.Sqrt((double)scan.Views * scan.Detectors), spread = most > 1.2 * crowds.Min() ? 0.5 : 0;
-        double[] views = [.. scan.Angles.Select((angle, view) => Nearness(angle - 45, 90) + spread * Math.Pow(crowds[view] / most, 4))];
+        double most = crowds.Max(), floor = 0.3 / Math.Sqrt((double)scan.Views * scan.Detectors),
+            spread = most > 1.2 * crowds.Min() ? 0.5 : 0;
+        double[] views =
+            [.. scan.Angles.Select((angle, view) => Nearness(angle - 45, 90) + spread * Math.Pow(crowds[view] / most, 4))];
         // A spike holds every frequency. Its tails keep it from being symmetric, and the floor holds the lowest.
         double[] profile = [.. Enumerable.Range(0, scan.Detectors).Select(detector => detector - Math.Round(scan.Center))
             .Select(u => double.CosPi(0.382 * u * (u + 0.7)) / (1 + 2 * Math.Abs(u)))];
-        return Tabulation.Rows(Outputs / scan.Detectors, scan.Detectors, (row, detector) => views[row % scan.Views] * profile[detector] + floor);
+        return Tabulation.Rows(Outputs / scan.Detectors, scan.Detectors,
+            (row, detector) => views[row % scan.Views] * profile[detector] + floor);
     }
 }

@@ -58,7 +58,8 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
         // The ramp filter's samples (Kak and Slaney, chapter 3, equation 61), out to the farthest detector.
         double[] ramp = [.. Enumerable.Range(-reach, 2 * reach + 1)
             .Select(n => (n == 0 ? 0.25 : -(n & 1) / Math.Pow(Math.PI * n, 2)) * Math.PI / scan.Views / gain)];
-        Grid padded = sinogram with { Width = scan.Detectors + 2 * pad }, wide = new(padded.Width + 2 * reach, Batch: (int)sinogram.Rows);
+        Grid padded = sinogram with { Width = scan.Detectors + 2 * pad },
+            wide = new(padded.Width + 2 * reach, Batch: (int)sinogram.Rows);
         var filter = new ValidConvolution(wide, new(ramp, ramp.Length)).Bind(Backend);
         Shadows shadows = ShadowsOn(Backend.Allocate(wide.Samples + Grid.GatherSlack), pad + reach);
         Field<T> filtered = shadows.Rows.Slice(0, wide.Samples);
@@ -136,7 +137,8 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
         [MethodImpl(AggressiveInlining)]
         void IKernel<T>.Apply<V, S>(ref S site)
         {
-            V nearest = V.Min(V.Max(site.Columns - V.Of(T.CreateTruncating(pad)), V.Zero), V.Of(T.CreateTruncating(detectors - 1)));
+            V nearest =
+                V.Min(V.Max(site.Columns - V.Of(T.CreateTruncating(pad)), V.Zero), V.Of(T.CreateTruncating(detectors - 1)));
             V weight = site.LoadAt(weights, (long)site.Row * (detectors + 2 * pad) + site.Column);
             site.Store(padded, 0, weight * site.Gather(sinogram, site.Line * detectors, nearest));
         }
@@ -190,8 +192,9 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
                 {
                     var (near, far) = site.GatherPair(rows, origin + 2 * pair, first);
                     V next = detector + V.One;
-                    sum = V.MultiplyAdd(V.Max(rays.Pace<V, S>(ref site, view, detector) - depth * V.Abs(shadow - detector), V.Zero), near, sum);
-                    sum = V.MultiplyAdd(V.Max(rays.Pace<V, S>(ref site, view, next) - depth * V.Abs(shadow - next), V.Zero), far, sum);
+                    V nearShare = rays.Pace<V, S>(ref site, view, detector) - depth * V.Abs(shadow - detector);
+                    V farShare = rays.Pace<V, S>(ref site, view, next) - depth * V.Abs(shadow - next);
+                    sum = V.MultiplyAdd(V.Max(farShare, V.Zero), far, V.MultiplyAdd(V.Max(nearShare, V.Zero), near, sum));
                 }
             }
             site.Store(image, 0, sum);

@@ -12,7 +12,8 @@ internal static class RayWeights
         return Tabulation.Rows(scan.Views, scan.Detectors + 2 * pad, (view, column) =>
         {
             int beyond = Math.Max(Math.Max(pad - column, column - pad - scan.Detectors + 1), 0);
-            double bend = scan.Divergence * (column - pad - scan.Center), fade = beyond == 0 ? 1 : double.CosPi(beyond / (2.0 * pad + 2));
+            double bend = scan.Divergence * (column - pad - scan.Center),
+                fade = beyond == 0 ? 1 : double.CosPi(beyond / (2.0 * pad + 2));
             // A short scan measures only some lines twice. Those share the weight, smoothly, as Parker's do.
             double angle = scan.Angles[view] - first, opposite = angle + 180 - 2 * double.RadiansToDegrees(Math.Atan(bend));
             double share = isShort ? arc / 180 * Window(angle) / (Window(angle) + Window(opposite)) : 1;

@@ -65,8 +65,11 @@ internal readonly struct Rays<T>(Field<T> table, T center, T divergence) where T
     private static double[] View(ScanGeometry scan, double degrees)
     {
         var (sin, cos) = double.SinCosPi(degrees / 180);
-        bool CrossesRows(int first) => scan.Divergence * ((first + Math.Min(first + Bundle, scan.Detectors) - 1) / 2.0 - scan.Center)
-            is var bend && Math.Abs(cos + bend * sin) >= Math.Abs(sin - bend * cos);
+        bool CrossesRows(int first)
+        {
+            double bend = scan.Divergence * ((first + Math.Min(first + Bundle, scan.Detectors) - 1) / 2.0 - scan.Center);
+            return Math.Abs(cos + bend * sin) >= Math.Abs(sin - bend * cos);
+        }
         double[] Side(bool rows) => rows ? [cos, -sin, -sin, -cos, 0] : [-sin, cos, -cos, -sin, 1];
         int turn = 0;
         while (turn < scan.Detectors && CrossesRows(turn) == CrossesRows(0))

@@ -49,8 +49,7 @@ public class ScanGeometry
     public Shape SinogramShape { get; private set; }
 
     /// <summary>The shape of the image, whose slices are square, with the axis of rotation at index size / 2.</summary>
-    public Shape ImageShape =>
-        (SinogramShape.Rank == 2 ? new Shape(Size, Size) : new(SinogramShape.Depth, Size, Size)) with { Channels = SinogramShape.Channels };
+    public Shape ImageShape => WithChannels(SinogramShape.Rank == 2 ? new(Size, Size) : new(SinogramShape.Depth, Size, Size));
 
     /// <summary>The angle of each view, in degrees.</summary>
     public IReadOnlyList<double> Angles { get; }
@@ -128,7 +127,7 @@ public class ScanGeometry
     /// <summary>The same rays for so many slices, and an image of another size about the same axis.</summary>
     internal ScanGeometry Over(int slices, int? size = null) => new(SinogramShape, Angles, Circle, Center, Fan)
     {
-        SinogramShape = (slices == 1 ? new Shape(Detectors, Views) : new(slices, Detectors, Views)) with { Channels = SinogramShape.Channels },
+        SinogramShape = WithChannels(slices == 1 ? new(Detectors, Views) : new(slices, Detectors, Views)),
         Size = size ?? Size,
     };
 
@@ -176,7 +175,8 @@ public class ScanGeometry
         int channels = SinogramShape.Channels;
         for (int line = 0, from = 0; from < source.Length; line++)
         {
-            for (int column = 0, to = (line / rows * rows * columns + line % rows) * channels; column < columns; column++, to += rows * channels)
+            int to = (line / rows * rows * columns + line % rows) * channels;
+            for (int column = 0; column < columns; column++, to += rows * channels)
             {
                 for (int c = 0; c < channels; c++)
                 {
@@ -209,4 +209,6 @@ public class ScanGeometry
             return Measurement.NothingToSolve;
         });
     }
+
+    private Shape WithChannels(Shape shape) => shape with { Channels = SinogramShape.Channels };
 }

@@ -12,7 +12,8 @@ internal sealed class ImageJDescription : TiffDescription
     public override int ContiguousPlanes(TiffPixels pixels) => Count(Value("images")) ?? 1;
 
     public override Calibration? Calibration =>
-        Value("cf") == "0" && Number(Value("c1")) is { } slope ? Imaging.Calibration.Create(slope, Number(Value("c0")) ?? 0) : null;
+        Value("cf") == "0" && Number(Value("c1")) is { } slope
+            ? Imaging.Calibration.Create(slope, Number(Value("c0")) ?? 0) : null;
 
     /// <summary>
     /// Describes a raster that has a voxel size, time points or channels but no description yet, lest they be taken for slices.
@@ -23,7 +24,8 @@ internal sealed class ImageJDescription : TiffDescription
         PlaneStack stack = info.Stack;
         Voxel? voxel = info.Metadata.Voxel is { IsGiven: false } known ? known : null;
         string channels = stack.Order.EndsWith('C') ? $"channels={stack.LengthOf('C')}\n" : "";
-        string size = voxel is null ? "" : FormattableString.Invariant($"unit={UnitOf(voxel).Name}\nspacing={voxel.Z / UnitOf(voxel).Size:R}\n");
+        string size = voxel is null
+            ? "" : FormattableString.Invariant($"unit={UnitOf(voxel).Name}\nspacing={voxel.Z / UnitOf(voxel).Size:R}\n");
         return stack.Order is "T" or "TZ" or "C" or "TC" or "ZC" or "TZC" || (stack.Order is "" or "Z" && voxel is not null)
             ? new(Encoding.ASCII.GetBytes($"ImageJ=1.11a\nimages={stack.Planes}\n{channels}slices={stack.LengthOf('Z')}\n"
                 + $"frames={stack.LengthOf('T')}\nhyperstack=true\n{size}\0"))

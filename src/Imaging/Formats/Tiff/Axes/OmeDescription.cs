@@ -29,20 +29,25 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
         XNamespace ome = "http://www.openmicroscopy.org/Schemas/OME/2016-06";
         int samples = info.SamplesPerPixel;
         XElement pixels = new(ome + "Pixels",
-            new XAttribute("ID", "Pixels:0"), new XAttribute("DimensionOrder", "XY" + string.Concat(axes.Select(axis => axis.Name))),
-            new XAttribute("Type", TypeName(info.SampleType)), new XAttribute("SizeX", info.Width), new XAttribute("SizeY", info.Height),
+            new XAttribute("ID", "Pixels:0"),
+            new XAttribute("DimensionOrder", "XY" + string.Concat(axes.Select(axis => axis.Name))),
+            new XAttribute("Type", TypeName(info.SampleType)),
+            new XAttribute("SizeX", info.Width), new XAttribute("SizeY", info.Height),
             axes.Select(axis => new XAttribute($"Size{axis.Name}", axis.Length * (axis.Name == 'C' ? samples : 1))),
             Enumerable.Range(0, new PlaneStack(axes).LengthOf('C')).Select(channel => new XElement(ome + "Channel",
-                new XAttribute("ID", FormattableString.Invariant($"Channel:0:{channel}")), new XAttribute("SamplesPerPixel", samples))),
+                new XAttribute("ID", FormattableString.Invariant($"Channel:0:{channel}")),
+                new XAttribute("SamplesPerPixel", samples))),
             new XElement(ome + "TiffData", new XAttribute("IFD", 0), new XAttribute("PlaneCount", info.Stack.Planes)));
         if (info.Metadata.Voxel is { } voxel)
         {
-            pixels.Add(new XAttribute("PhysicalSizeX", voxel.X), new XAttribute("PhysicalSizeY", voxel.Y), new XAttribute("PhysicalSizeZ", voxel.Z),
+            pixels.Add(new XAttribute("PhysicalSizeX", voxel.X), new XAttribute("PhysicalSizeY", voxel.Y),
+                new XAttribute("PhysicalSizeZ", voxel.Z),
                 "XYZ".Select(axis => new XAttribute($"PhysicalSize{axis}Unit", "µm")));
         }
         XElement root = new(ome + "OME", new XElement(ome + "Image", new XAttribute("ID", "Image:0"), pixels));
         // TIFF's text is ASCII, so the unit goes as a character reference.
-        return new(Encoding.ASCII.GetBytes(Encoding.UTF8.GetString(Serialize(root)).Replace("µ", "&#181;", StringComparison.Ordinal)));
+        return new(
+            Encoding.ASCII.GetBytes(Encoding.UTF8.GetString(Serialize(root)).Replace("µ", "&#181;", StringComparison.Ordinal)));
     }
 
     public override byte[]? Rewrite(RasterInfo original, RasterInfo output)
@@ -98,7 +103,8 @@ internal sealed class OmeDescription(byte[] bytes) : TiffDescription(bytes)
         return new(axes, x is null ? null : new(z ?? x.Value, y!.Value, x.Value))
         {
             // A channel for each sample, where colour would have one for all.
-            Samples = Children(first, "Channel").Count() == Count(Text(first, "SizeC")) ? SampleAxis.Channels : SampleAxis.Unnamed,
+            Samples =
+                Children(first, "Channel").Count() == Count(Text(first, "SizeC")) ? SampleAxis.Channels : SampleAxis.Unnamed,
         };
 
         double? Size(char axis) => Length(Text(first, $"PhysicalSize{axis}"), Text(first, $"PhysicalSize{axis}Unit"));

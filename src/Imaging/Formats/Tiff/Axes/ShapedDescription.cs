@@ -35,7 +35,8 @@ internal sealed class ShapedDescription(byte[] bytes) : TiffDescription(bytes)
         bool isNamed = pixels.Samples > 1 && names.Length == shape.Length && names.Length >= 3
             && !names.Contains('S', StringComparison.OrdinalIgnoreCase) && Planes(shape, pixels) == pages;
         SampleAxis samples = !isNamed ? SampleAxis.Unnamed
-            : shape.AsSpan().EndsWith([pixels.Samples, pixels.Height, pixels.Width]) && names.ToUpperInvariant() is [.., not 'C', 'Y', 'X']
+            : shape.AsSpan().EndsWith([pixels.Samples, pixels.Height, pixels.Width])
+                && names.ToUpperInvariant() is [.., not 'C', 'Y', 'X']
                 ? SampleAxis.Planes : SampleAxis.Channels;
         pages *= samples == SampleAxis.Planes ? pixels.Samples : 1;
         var axes = new List<StackAxis>();
