@@ -192,11 +192,11 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
             doubts.Add("the views span less than 180 degrees, so the axis comes from their centres of mass, and may be off.");
         }
         int wanted = field = options.Field ?? Truncation.Field<T>(samples, default, sampled);
-        model = new(scan, options, field);
+        model = new(scan, options, field, watch.Cancellation);
         while (!IsDirect && field > scan.Size && BytesOf(model) > budget)
         {
             field = field * 7 / 8;
-            model = new(scan, options, field);
+            model = new(scan, options, field, watch.Cancellation);
         }
         if (field < wanted)
         {

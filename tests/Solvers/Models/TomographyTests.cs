@@ -165,6 +165,20 @@ public class TomographyTests
     }
 
     [Fact]
+    public void TheSetUpCanBeCancelled()
+    {
+        ScanGeometry scan = new(new(37, 23));
+        using CancellationTokenSource stop = new();
+        Solvers.Reconstruction<float> model = new(scan, new(), 0, stop.Token);
+        float[] sinogram = Phantom.Body(15, 1).Sinogram(scan).As<float>();
+        var weight = model.Choose(sinogram, scan.SinogramShape, []);
+        stop.Cancel();
+        // The driver, which looks at the watch, is given no reason to stop.
+        Assert.Throws<OperationCanceledException>(
+            () => model.Solve(Device.Cpu, sinogram, [], weight, new float[37 * 37], new(null, default)));
+    }
+
+    [Fact]
     public void AScaleThatFallsShortIsFoundAgain()
     {
         ScanGeometry scan = new(new(256, 256));

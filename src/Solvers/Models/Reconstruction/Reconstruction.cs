@@ -18,7 +18,8 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
     /// <param name="scan">The whole scan.</param>
     /// <param name="options">The model. Of its pixel weights, only whether there are any counts.</param>
     /// <param name="width">The field's width, if that is more than the image's.</param>
-    public Reconstruction(ScanGeometry scan, ReconstructOptions options, int width)
+    /// <param name="cancellation">Stops a solve between two projections.</param>
+    public Reconstruction(ScanGeometry scan, ReconstructOptions options, int width, CancellationToken cancellation = default)
     {
         Require.That(width <= scan.WidestField, nameof(options), $"A field of {width} pixels would reach the fan's source.");
         int slices = options.CoupleSlices ? scan.SinogramShape.Depth : 1;
@@ -30,7 +31,7 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         var blank = Observation<T>.Blank(views, (Fit)options.Noise, options.NaNIsMissing || !options.PixelWeights.IsEmpty);
         Model = new(blank, solved.ImageShape, options, new(1, null))
         {
-            Map = new Projection(solved, 1.0 / solved.Size),
+            Map = new Projection(solved, 1.0 / solved.Size) { Cancellation = cancellation },
             Gain = solved.Size,
             Start = (_, k) => ((Projector<T>)k).PlanInverse(solved.Size),
             IsZero = scan.Circle ? solved.IsOutside : null,
@@ -104,7 +105,8 @@ internal sealed class Reconstruction<T> where T : unmanaged, IFloatingPointIeee7
         }
         if (report.Status == Status.Diverged && Model.Map is Projection { Guesses: true })
         {
-            Model = Model with { Map = new Projection(solved, 1.0 / solved.Size) { Guesses = false } };
+            Projection careful = new(solved, 1.0 / solved.Size) { Guesses = false, Cancellation = watch.Cancellation };
+            Model = Model with { Map = careful };
             return Solve(chosen, sinogram, weights, weight, image, watch);
         }
         if (IsWidened && report.Status != Status.Diverged)

@@ -25,7 +25,8 @@ public static partial class TotalVariation
         ((options ??= new()) with { Spacing = null }).Validate(beam.SinogramShape);
         var watch = new Watch(progress, cancellationToken);
         T[] weights = Reconstruction<T>.WeightsOf(sinogram, beam.SinogramShape, options.PixelWeights.Span, options);
-        Reconstruction<T> model = new(beam, options, options.Field ?? Truncation.Field(sinogram, weights, beam));
+        Reconstruction<T> model = new(beam, options, options.Field ?? Truncation.Field(sinogram, weights, beam),
+            cancellationToken);
         ScanWeight weight = model.Choose(sinogram, beam.SinogramShape, weights);
         var (taken, given) = ((int)model.Slab.SinogramShape.Length, (int)model.Slab.ImageShape.Length);
         int slabs = sinogram.Length / taken;

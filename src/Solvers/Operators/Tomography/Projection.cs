@@ -18,6 +18,8 @@ internal sealed class Projection(ScanGeometry scan, double gain = 1) : Operator(
         // A short fan scan crowds some directions, in places that the guess does not know.
         && (scan.Fan is null || RayWeights.Arc(scan.Angles).Arc > 355);
 
+    public CancellationToken Cancellation { get; init; }
+
     internal override bool HasOneSign => true;
 
     internal override Grid? Domain => new(scan.Size, scan.Size, scan.ImageShape.Depth, scan.ImageShape.Channels);

@@ -14,13 +14,14 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
     private readonly double gain;
     private readonly Rays<T> rays;
     private readonly Field<T> lines, views;
+    private readonly CancellationToken cancellation;
 
     // The pairs of rays that can touch one pixel. A fan's are densest in the corner nearest its source.
     private readonly int pairs;
 
-    public Projector(Operator source, Backend<T> backend, ScanGeometry scan, double gain) : base(source, backend)
+    public Projector(Projection source, Backend<T> backend, ScanGeometry scan, double gain) : base(source, backend)
     {
-        (this.scan, this.gain, rays) = (scan, gain, Rays<T>.Of(backend, scan));
+        (this.scan, this.gain, rays, cancellation) = (scan, gain, Rays<T>.Of(backend, scan), source.Cancellation);
         int slices = scan.ImageShape.Depth * scan.ImageShape.Channels;
         (image, sinogram) = (new(scan.Size, scan.Size, Batch: slices), new(scan.Detectors, scan.Views, Batch: slices));
         double bend = scan.Divergence * Math.Max(scan.Center, scan.Detectors - scan.Center);
@@ -32,7 +33,7 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
     public override void Apply(Field<T> x, Field<T> y)
     {
         Backend.RunScalar(image, new Arrange(x, lines, scan.Size));
-        Backend.RunLong(sinogram, scan.Size, new Project(lines, y, rays, scan.Size, T.CreateTruncating(gain)));
+        Trace(sinogram, scan.Size, new Project(lines, y, rays, scan.Size, T.CreateTruncating(gain)));
     }
 
     public override void Adjoint(Field<T> y, Field<T> x)
@@ -42,11 +43,11 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
         Backend.Run(sinogram, new Weigh(y, views, place, rays, T.CreateTruncating(gain)));
         if (scan.Fan is null)
         {
-            Backend.RunLong(image, scan.Views, new Smear<No>(shadows, x, isAdjoint: 1));
+            Trace(image, scan.Views, new Smear<No>(shadows, x, isAdjoint: 1));
         }
         else
         {
-            Backend.RunLong(image, 2L * pairs * scan.Views, new FanAdjoint(shadows, x, pairs));
+            Trace(image, 2L * pairs * scan.Views, new FanAdjoint(shadows, x, pairs));
         }
     }
 
@@ -68,7 +69,7 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
             return (y, x) =>
             {
                 filter.Adjoint(y, filtered);
-                Backend.RunLong(image, scan.Views, new Smear<No>(shadows, x, isAdjoint: 0));
+                Trace(image, scan.Views, new Smear<No>(shadows, x, isAdjoint: 0));
             };
         }
         var (weights, weighted) = (Backend.Allocate((long)scan.Views * padded.Width), Backend.Allocate(padded.Samples));
@@ -77,8 +78,15 @@ internal sealed class Projector<T> : BoundOperator<T> where T : unmanaged, IFloa
         {
             Backend.Run(padded, new Extend(y, weighted, weights, scan.Detectors, pad));
             filter.Adjoint(weighted, filtered);
-            Backend.RunLong(image, scan.Views, new Smear<Yes>(shadows, x, isAdjoint: 0));
+            Trace(image, scan.Views, new Smear<Yes>(shadows, x, isAdjoint: 0));
         };
+    }
+
+    /// <summary>One pass can take most of a second, and a set-up makes several before the first step.</summary>
+    private void Trace<TKernel>(Grid grid, long turns, TKernel kernel) where TKernel : unmanaged, IKernel<T>
+    {
+        cancellation.ThrowIfCancellationRequested();
+        Backend.RunLong(grid, turns, kernel);
     }
 
     private Shadows ShadowsOn(Field<T> rows, int margin) =>
