@@ -13,8 +13,8 @@ internal sealed record Job(string Input, string Output)
     public string? SliceExtension { get; init; }
 
     /// <summary>Each file that is read, and the file that its result goes into.</summary>
-    public IEnumerable<(string Input, string Output)> Files => (Slices ?? [Input]).Select(
-        file => (file, SliceExtension is null ? Output : Path.Join(Output, Imaging.SliceFolder.NameOf(file, SliceExtension))));
+    public IEnumerable<Job> Files => (Slices ?? [Input]).Select(file =>
+        new Job(file, SliceExtension is null ? Output : Path.Join(Output, Imaging.SliceFolder.NameOf(file, SliceExtension))));
 
     public bool IsWritten => Files.All(file => File.Exists(file.Output))
         || (SliceExtension is not null && File.Exists(Path.Join(Output, Imaging.SliceFolder.NameOf(0, SliceExtension))));

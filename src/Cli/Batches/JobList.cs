@@ -131,7 +131,7 @@ internal sealed class JobList
         {
             // One file for a whole stack is the result of no one slice, and may replace none.
             bool isJoined = job is { Slices: not null, SliceExtension: null };
-            foreach (var (input, output) in isJoined ? [(job.Input, job.Output)] : job.Files)
+            foreach (var (input, output) in isJoined ? [job] : job.Files)
             {
                 guard.Writes(output, $"the result of '{input}'", isJoined ? null : input, inPlace);
             }

@@ -86,7 +86,8 @@ internal abstract class Model<TOptions> : Model where TOptions : RestoreOptions
         double[]? weights = pixelWeights?.Pixels(source.Shape, frame, weight => weight);
         bool[] missing = WeighsMissing && source.Info.HasMissing ? source.FindMissing(frame) : [];
         // A frame without data has nothing to fit either way. A pixel that lacks only some channels keeps their stand-ins.
-        int pixels = missing.Contains(false) ? (int)source.Shape.Pixels : 0, channels = source.Shape.Channels;
+        int pixels = missing is [_, ..] && missing.Contains(false) ? (int)source.Shape.Pixels : 0;
+        int channels = source.Shape.Channels;
         for (int pixel = 0; pixel < pixels; pixel++)
         {
             if (!missing.AsSpan(pixel * channels, channels).Contains(false))

@@ -47,6 +47,13 @@ internal readonly record struct SampleScale(SampleType Type, double White)
     /// <summary>The bits needed for one sample.</summary>
     public int Bits => IsPartial ? BitOperations.Log2((ulong)White) + 1 + (Type.Kind() == 'i' ? 1 : 0) : 8 * Type.Size();
 
+    // A record's own comparison would have the JIT compile twenty methods, at every start of the tool.
+    public bool Equals(SampleScale other) =>
+        (Type, White, Unit, Zero, FullScale) == (other.Type, other.White, other.Unit, other.Zero, other.FullScale)
+        && Calibration == other.Calibration && (NoData == other.NoData || (NoData, other.NoData) is (double.NaN, double.NaN));
+
+    public override int GetHashCode() => HashCode.Combine(Type, White, Unit, Zero);
+
     public static SampleScale Unsigned(int bits) =>
         new(bits <= 8 ? SampleType.UInt8 : bits <= 16 ? SampleType.UInt16 : SampleType.UInt32, (1L << bits) - 1);
 

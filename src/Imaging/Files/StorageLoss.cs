@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace GpuAdmm.Imaging;
 
@@ -21,22 +22,17 @@ internal sealed class StorageLoss(RasterInfo target)
     private double least = double.PositiveInfinity, most = double.NegativeInfinity, mean, spread, squaredError;
 
     /// <summary>Takes the next samples, of which so many were out of range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add<T>(ReadOnlySpan<T> real, long saturated) where T : unmanaged, IFloatingPointIeee754<T>
     {
         for (int i = 0; saturated > 0 && i < real.Length; i++)
         {
-            double stored = Stored(real[i]);
-            (least, most) = (stored < least ? stored : least, stored > most ? stored : most);
+            double value = double.CreateTruncating(real[i]);
+            (least, most) = (value < least ? value : least, value > most ? value : most);
         }
         for (long i = (stride - samples % stride) % stride; i < real.Length; i += stride)
         {
-            double stored = Math.Clamp(Stored(real[(int)i]), scale.Least, scale.Most), step = stored - mean;
-            if (!double.IsNaN(stored))
-            {
-                mean += step / ++probes;
-                spread += step * (stored - mean);
-                squaredError += Math.Pow(stored - scale.Round(stored), 2);
-            }
+            Probe(double.CreateTruncating(real[(int)i]));
         }
         (samples, clipped) = (samples + real.Length, clipped + saturated);
     }
@@ -49,10 +45,11 @@ internal sealed class StorageLoss(RasterInfo target)
             + (format is IRowFormat ? "." : ", in a TIFF or .npy file.");
         if (clipped > 0)
         {
+            var (low, high) = (Math.Min(Stored(least), Stored(most)), Math.Max(Stored(least), Stored(most)));
             double Shown(double stored) => (stored - scale.Zero) / scale.Unit * scale.FullScale;
             yield return string.Create(CultureInfo.InvariantCulture,
                 $"{clipped} of {samples} samples ({100.0 * clipped / samples:0.###}%) lay outside the range of {type} and were "
-                + $"clipped: they reach {Shown(most - scale.Most > scale.Least - least ? most : least):G6}, and the range is "
+                + $"clipped: they reach {Shown(high - scale.Most > scale.Least - low ? high : low):G6}, and the range is "
                 + $"{Shown(scale.Least):G6} to {Shown(scale.Most):G6}; {remedy}");
         }
         // Single precision alone moves a whole number of 16 bits by up to 0.004.
@@ -65,5 +62,19 @@ internal sealed class StorageLoss(RasterInfo target)
         }
     }
 
-    private double Stored<T>(T real) where T : INumberBase<T> => double.CreateTruncating(real) * scale.Unit + scale.Zero;
+    // Apart from the generic loop, so that it is compiled ahead of time.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Probe(double real)
+    {
+        double stored = Math.Clamp(Stored(real), scale.Least, scale.Most), step = stored - mean;
+        if (!double.IsNaN(stored))
+        {
+            double error = stored - scale.Round(stored);
+            mean += step / ++probes;
+            spread += step * (stored - mean);
+            squaredError += error * error;
+        }
+    }
+
+    private double Stored(double real) => real * scale.Unit + scale.Zero;
 }

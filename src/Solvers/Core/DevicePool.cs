@@ -68,9 +68,12 @@ public sealed class DevicePool : IDisposable
         }
         Work();
         Array.ForEach(helpers, helper => helper.Join());
-        foreach (int late in finished.Keys.Order())
+        for (int late = delivered; finished.Count > 0; late++)
         {
-            deliver(finished[late]);
+            if (finished.Remove(late, out var result))
+            {
+                deliver(result);
+            }
         }
         failure?.Throw();
 

@@ -90,7 +90,7 @@ public abstract record RestoreOptions
             { Regularizer: Regularizer.Auto } and not DenoiseOptions { Weight: null } =>
                 "The regulariser can be chosen only for denoising with an automatic weight.",
             DenoiseOptions { ChooseTimeStep: true } when shape.Rank < 3 || Weight is not null || Noise == Noise.Impulse
-                || PixelWeights.Span.Contains(0.0) =>
+                || (!PixelWeights.IsEmpty && PixelWeights.Span.Contains(0.0)) =>
                 "The time step can be chosen only with the weight, for a whole volume with Gaussian or Poisson noise.",
             { Gain: null, Offset: null } => null,
             { IsOfPicture: false } => "Gain and Offset describe a camera's picture, so they do not apply to these data.",
