@@ -244,7 +244,7 @@ public sealed class Raster
         }
     }
 
-    private void CheckFrame(int frame)
+    internal void CheckFrame(int frame)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(frame);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(frame, Frames);

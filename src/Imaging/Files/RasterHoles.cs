@@ -9,8 +9,7 @@ public static class RasterHoles
     public static bool[] FindHoles(this Raster raster, int frame = 0)
     {
         ArgumentNullException.ThrowIfNull(raster);
-        ArgumentOutOfRangeException.ThrowIfNegative(frame);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(frame, raster.Frames);
+        raster.CheckFrame(frame);
         RasterInfo info = raster.Info;
         var holes = new bool[raster.Shape.Pixels];
         var line = new double[info.Width * info.SamplesPerPixel];
@@ -33,8 +32,7 @@ public static class RasterHoles
     public static bool[] FindMissing(this Raster raster, int frame = 0)
     {
         ArgumentNullException.ThrowIfNull(raster);
-        ArgumentOutOfRangeException.ThrowIfNegative(frame);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(frame, raster.Frames);
+        raster.CheckFrame(frame);
         RasterInfo info = raster.Info;
         var missing = new bool[raster.Shape.Length];
         var line = new double[info.Width * info.SamplesPerPixel];

@@ -201,13 +201,14 @@ internal sealed class RasterReader : IDisposable
     }
 
     /// <summary>
-    /// Unpacks a file that is slow to read out of order into a temporary one in a folder, and reads that from now on.
+    /// Unpacks a file that is slow to read out of order into a temporary one beside a path, and reads that from now on.
     /// </summary>
     /// <exception cref="InsufficientMemoryException">A piece of the file needs more than the budget.</exception>
-    public void PrepareBlocks(string folder, long budget, CancellationToken cancellation)
+    public void PrepareBlocks(string beside, long budget, CancellationToken cancellation)
     {
         if (spool is null && Decoder.Pieces is { } pieces)
         {
+            string folder = Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(beside)))!;
             spool = Decoder.WorkingBytes <= budget ? Spool.Fill(this, pieces, folder, cancellation)
                 : throw new InsufficientMemoryException(string.Create(CultureInfo.InvariantCulture,
                     $"Unpacking one slice or chunk needs at least {(Decoder.WorkingBytes >> 20) + 1}MB, over the budget."));

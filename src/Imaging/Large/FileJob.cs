@@ -63,8 +63,7 @@ internal sealed class FileJob<T> : IDisposable where T : unmanaged, IFloatingPoi
         }
         else
         {
-            string beside = Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(work)))!;
-            reader.PrepareBlocks(beside, budget, cancellation);
+            reader.PrepareBlocks(work, budget, cancellation);
         }
         store = streams
             ? new StreamedFrames<T>(reader) : new LoadedFrames<T>(reader.ReadAll(cancellation), type, large.Write ?? new());

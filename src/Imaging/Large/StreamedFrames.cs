@@ -13,14 +13,10 @@ internal sealed class StreamedFrames<T>(RasterReader reader) : FrameStore<T> whe
     public override void ReadKnown(int frame, Block block, Span<T> samples)
     {
         int rowLength = block.Width * Info.Channels, rows = Math.Max(BandLength / rowLength, 1);
-        for (int z = block.Z; z < block.Z + block.Depth; z++)
+        foreach (Block band in block.Cut(block with { Depth = 1, Height = rows }))
         {
-            for (int y = block.Y, end = y + block.Height; y < end; y += rows)
-            {
-                Block band = new(z, y, block.X, 1, Math.Min(rows, end - y), block.Width);
-                reader.ReadBlock(frame, band, samples[..(band.Height * rowLength)]);
-                samples = samples[(band.Height * rowLength)..];
-            }
+            reader.ReadBlock(frame, band, samples[..(band.Height * rowLength)]);
+            samples = samples[(band.Height * rowLength)..];
         }
     }
 

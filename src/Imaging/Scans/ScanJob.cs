@@ -149,8 +149,7 @@ internal sealed class ScanJob<T> where T : unmanaged, IFloatingPointIeee754<T>
         }
         plan.CheckWritable();
         long spare = Budget - LeastBytes();
-        source.Prepare(Path.GetDirectoryName(Path.GetFullPath(Path.TrimEndingDirectorySeparator(keeps ? WorkFolder : output)))!,
-            spare, watch.Cancellation);
+        source.Prepare(keeps ? WorkFolder : output, spare, watch.Cancellation);
         Survey(Budget - source.HeldBytes(spare));
         return keeps ? new(WorkFolder, large.Blocks.Disk, Identity()) : null;
     }

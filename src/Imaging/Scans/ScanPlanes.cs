@@ -12,7 +12,7 @@ internal sealed class ScanPlanes(RasterReader reader) : IDisposable
     /// <summary>The memory that stays in use after <see cref="Prepare"/>.</summary>
     public long HeldBytes(long budget) => IsHeld(budget) ? reader.LoadingBytes * (Info.HasAlpha ? 2 : 1) : 0;
 
-    public void Prepare(string scratch, long budget, CancellationToken cancellation)
+    public void Prepare(string beside, long budget, CancellationToken cancellation)
     {
         if (raster is null && IsHeld(budget))
         {
@@ -21,7 +21,7 @@ internal sealed class ScanPlanes(RasterReader reader) : IDisposable
         }
         else if (raster is null)
         {
-            reader.PrepareBlocks(scratch, budget, cancellation);
+            reader.PrepareBlocks(beside, budget, cancellation);
         }
     }
 

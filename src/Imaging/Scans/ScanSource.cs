@@ -75,8 +75,6 @@ internal sealed class ScanSource : IDisposable
 
     public RasterInfo Info => planes.Info;
 
-    public bool IsPipe => planes.Reader.IsPipe;
-
     /// <summary>Whether NaN in a sinogram means a missing reading, and not a fault of the file's.</summary>
     public bool MayLackReadings => IsRaw || options.RemoveStripes || Info.Scale.NoData is not null;
 
@@ -94,11 +92,11 @@ internal sealed class ScanSource : IDisposable
 
     private int FieldLength => Geometry.SinogramShape.Depth * Geometry.Detectors;
 
-    public void Prepare(string scratch, long budget, CancellationToken cancellation)
+    public void Prepare(string beside, long budget, CancellationToken cancellation)
     {
-        planes.Prepare(scratch, budget, cancellation);
-        flat ??= Mean(flatFile, scratch, budget, cancellation);
-        dark ??= Mean(darkFile, scratch, budget, cancellation);
+        planes.Prepare(beside, budget, cancellation);
+        flat ??= Mean(flatFile, beside, budget, cancellation);
+        dark ??= Mean(darkFile, beside, budget, cancellation);
     }
 
     /// <summary>One slice of one frame, detector after detector.</summary>
@@ -164,7 +162,7 @@ internal sealed class ScanSource : IDisposable
     }
 
     /// <summary>The mean of a field's pictures, in counts, for each detector of each slice.</summary>
-    private double[]? Mean((string Path, ReadOptions Options)? file, string scratch, long budget, CancellationToken cancellation)
+    private double[]? Mean((string Path, ReadOptions Options)? file, string beside, long budget, CancellationToken cancellation)
     {
         if (file is not var (name, read) || !IsRaw)
         {
@@ -184,7 +182,7 @@ internal sealed class ScanSource : IDisposable
             throw new ImageFileException(name, FormattableString.Invariant(
                 $"{which} is {info.Shape}, but a projection has {slices} rows of {detectors} detectors."));
         }
-        pictures.Prepare(scratch, budget, cancellation);
+        pictures.Prepare(beside, budget, cancellation);
         var (mean, row) = (new double[FieldLength], new double[info.Width]);
         double share = info.Scale.FullScale * FieldLength / ((double)info.Rows * info.Width);
         for (long line = 0; line < info.Rows; line++)

@@ -34,7 +34,10 @@ internal static class FlatField
     }
 
     /// <summary>The level of the open beam, from the brighter end of the detector.</summary>
-    public static double OpenBeam(Readings readings) => Math.Max(readings.Detectors / 50, 1) * readings.Views is var count
-        ? double.MaxNumber(Readings.Quantile(readings.Values[..count].ToArray(), 0.5),
-            Readings.Quantile(readings.Values[^count..].ToArray(), 0.5)) : 0;
+    public static double OpenBeam(Readings readings)
+    {
+        int count = Math.Max(readings.Detectors / 50, 1) * readings.Views;
+        return double.MaxNumber(
+            Readings.Median(readings.Values[..count].ToArray()), Readings.Median(readings.Values[^count..].ToArray()));
+    }
 }

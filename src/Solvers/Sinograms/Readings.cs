@@ -3,6 +3,9 @@ namespace GpuAdmm.Solvers;
 /// <summary>One grey sinogram on the host, detector after detector, with NaN for what is missing.</summary>
 internal sealed class Readings(int detectors, int views)
 {
+    /// <summary>The median of a normal variable's size, in standard deviations.</summary>
+    public const double MedianDeviation = 0.6745;
+
     private readonly double[] values = new double[detectors * views];
 
     public int Detectors => detectors;
@@ -34,8 +37,11 @@ internal sealed class Readings(int detectors, int views)
     }
 
     /// <summary>At most so many slices, spread evenly over a stack.</summary>
-    public static int[] Spread(int slices, int most) => Math.Min(slices, most) is var count
-        ? [.. Enumerable.Range(0, count).Select(i => (int)((2L * i + 1) * slices / (2 * count)))] : [];
+    public static int[] Spread(int slices, int most)
+    {
+        int count = Math.Min(slices, most);
+        return [.. Enumerable.Range(0, count).Select(i => (int)((2L * i + 1) * slices / (2 * count)))];
+    }
 
     /// <summary>The value that a share of the known ones lie below, or NaN if there is none. It reorders them.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -82,7 +88,8 @@ internal sealed class Readings(int detectors, int views)
     public Readings Bridged()
     {
         Readings copy = Copy();
-        for (int view = 0; view < views && Values.Contains(double.NaN); view++)
+        bool hasHoles = Values.Contains(double.NaN);
+        for (int view = 0; hasHoles && view < views; view++)
         {
             Bridge<double>(copy.values, view, views, detectors, at => !double.IsNaN(values[at]));
         }
@@ -92,7 +99,7 @@ internal sealed class Readings(int detectors, int views)
     /// <summary>The noise's standard deviation, from second differences along the detector. Nothing may be missing.</summary>
     public double Noise() => detectors < 3 ? 0 : Median(Enumerable.Range(0, 2000)
         .Select(i => (int)(i * 2654435761L % (values.Length - 2 * views)))
-        .Select(at => Math.Abs(values[at] - 2 * values[at + views] + values[at + 2 * views]))) / (0.6745 * Math.Sqrt(6));
+        .Select(at => Math.Abs(values[at] - 2 * values[at + views] + values[at + 2 * views]))) / (MedianDeviation * Math.Sqrt(6));
 
     private static void Bridge<T>(Span<T> samples, int first, int stride, int count, Func<int, bool> isKnown)
         where T : IFloatingPointIeee754<T>

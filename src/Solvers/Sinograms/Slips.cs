@@ -46,7 +46,8 @@ internal static class Slips
             return Say($"the second half of the views mirrors the first, so they span 360 degrees and not {arc:0}: ")
                 + Say($"give the angles 0:{360 - 360.0 / views:0.###}, or 0:360 if the last view repeats the first.");
         }
-        return checksCenter || arc > 355 ? Contradiction(readings, scan, checksCenter, arc > 355) : null;
+        bool isFull = arc > RayWeights.FullTurn;
+        return checksCenter || isFull ? Contradiction(readings, scan, checksCenter, isFull) : null;
     }
 
     private static string Say(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);

@@ -35,7 +35,7 @@ internal static class Stripes
         bool[] isDead = [.. isOdd];
         PixelOffset[] usual = [.. Enumerable.Range(0, isOdd.Length)
             .Select(d => DetectorGap.Around(d, d, isOdd)?.Measure(whole, d, noise) ?? default)];
-        double spread = Readings.Median(usual.Select(offset => Math.Abs(offset.Size))) / 0.6745;
+        double spread = Readings.Median(usual.Select(offset => Math.Abs(offset.Size))) / Readings.MedianDeviation;
         double error = 1.6 * noise / Math.Sqrt(Math.Min(readings.Views, DetectorGap.MostViews)),
             least = Outlier * Math.Max(spread, error) + floor;
         Flag(whole, isOdd, noise, least);

@@ -14,7 +14,7 @@ internal sealed class FitsHeader(List<string> cards)
 
     /// <summary>The length of each axis, slowest first.</summary>
     public long[] Shape => Number("NAXIS") is >= 0 and <= 999 and var rank
-        ? [.. Enumerable.Range(1, (int)rank).Reverse().Select(axis => Count(Invariant($"NAXIS{axis}")))]
+        ? [.. Enumerable.Range(1, (int)rank).Reverse().Select(axis => Count(FormattableString.Invariant($"NAXIS{axis}")))]
         : throw Damaged("NAXIS is missing");
 
     /// <summary>The bytes that follow the header, without their padding.</summary>
@@ -96,8 +96,6 @@ internal sealed class FitsHeader(List<string> cards)
         string text = string.Concat(cards) + "END";
         stream.Write(Encoding.Latin1.GetBytes(text.PadRight((int)Padded(text.Length))));
     }
-
-    private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
 
     private static bool Names(string card, string keyword) =>
         card[8] == '=' && card.AsSpan(0, 8).TrimEnd().SequenceEqual(keyword);

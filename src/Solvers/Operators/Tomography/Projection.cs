@@ -16,7 +16,7 @@ internal sealed class Projection(ScanGeometry scan, double gain = 1) : Operator(
     /// <summary>Whether the bound's scale is found in a few products, from a guess. That can fall short.</summary>
     public bool Guesses { get; init; } = (long)scan.Size * scan.Size * scan.Views >= WorthGuessing
         // A short fan scan crowds some directions, in places that the guess does not know.
-        && (scan.Fan is null || RayWeights.Arc(scan.Angles).Arc > 355);
+        && (scan.Fan is null || RayWeights.Arc(scan.Angles).Arc > RayWeights.FullTurn);
 
     public CancellationToken Cancellation { get; init; }
 

@@ -3,12 +3,15 @@ namespace GpuAdmm.Solvers;
 /// <summary>What filtered back-projection multiplies each ray by, before its filter.</summary>
 internal static class RayWeights
 {
+    /// <summary>An arc of more degrees than this goes all the way round.</summary>
+    public const double FullTurn = 355;
+
     /// <param name="scan">The scan.</param>
     /// <param name="pad">The rays that continue each view on either side, and fade out.</param>
     public static IEnumerable<double[]> Rows(ScanGeometry scan, int pad)
     {
         var (first, arc) = Arc(scan.Angles);
-        bool isShort = scan.Fan is not null && arc < 355;
+        bool isShort = scan.Fan is not null && arc < FullTurn;
         return Tabulation.Rows(scan.Views, scan.Detectors + 2 * pad, (view, column) =>
         {
             int beyond = Math.Max(Math.Max(pad - column, column - pad - scan.Detectors + 1), 0);
